@@ -1,0 +1,47 @@
+"""What a crew must be told about a site besides its index."""
+
+from dataclasses import dataclass
+
+from hazard.engine.index import SiteIndex
+from hazard.engine.substance import OXIDISER, WATER_REACTIVE
+from ierms_core.text import gettext as _
+
+
+@dataclass(frozen=True)
+class SiteWarning:
+    """Holds facts, not words, so that it can be stored and then read in any language."""
+
+    kind: str
+    chemicals: tuple[str, ...] = ()
+
+    @property
+    def text(self) -> str:
+        return {
+            "water-reactive": _("Water-reactive stock: %(names)s"),
+            "oxidiser": _("Oxidising stock: %(names)s"),
+            "unrated": _("No ratings for %(names)s: the hazard may be higher than shown"),
+            "no-thresholds": _("No COMAH thresholds for %(names)s: counted as upper tier"),
+            "assessed-low": _("The stocks give a higher index than the assessed one"),
+        }[self.kind] % {"names": "; ".join(self.chemicals)}
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def site_warnings(index: SiteIndex) -> tuple[SiteWarning, ...]:
+    held = {
+        line.substance.name: line.substance.special
+        for cluster in index.clusters
+        for line in cluster.scores
+        if line.substance.special
+    }
+    named = {
+        "water-reactive": sorted(name for name, marks in held.items() if WATER_REACTIVE in marks),
+        "oxidiser": sorted(name for name, marks in held.items() if OXIDISER in marks),
+        "unrated": list(index.unrated),
+        "no-thresholds": list(index.no_thresholds),
+    }
+    warnings = [SiteWarning(kind, tuple(names)) for kind, names in named.items() if names]
+    if index.computed > index.lhi:
+        warnings.append(SiteWarning("assessed-low"))
+    return tuple(warnings)
