@@ -1,0 +1,1 @@
+"""Reading and writing tables and map layers. Nothing here needs Django."""

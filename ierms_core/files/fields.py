@@ -1,0 +1,94 @@
+"""How an importer describes the columns that it wants."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from ierms_core import units
+
+
+class Type(Enum):
+    TEXT = auto()
+    ID = auto()
+    LIST = auto()
+    NUMBER = auto()
+    WHOLE = auto()
+    FLAG = auto()
+    DATETIME = auto()
+    CAS = auto()
+    POSITION = auto()
+    PART = auto()  # Read with another field: a latitude, a unit, a density.
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    type: Type = Type.TEXT
+    synonyms: tuple[str, ...] = ()
+    required: bool = False
+    unit: str = ""
+    assumed_unit: str = ""
+    minimum: float = 0
+    maximum: float = 1e12
+    max_length: int = 200
+    shapes: tuple[str, ...] = ()
+    # Repeated rows add up, so a merged cell must not be counted once per row.
+    adds: bool = False
+    # Another field that will do in place of this required one.
+    alternative: str = ""
+
+    @property
+    def label(self) -> str:
+        return self.name.replace("_", " ")
+
+    @property
+    def dimensions(self) -> tuple[str, ...]:
+        """A mass may be given as a volume, with a density."""
+        if not self.unit:
+            return ()
+        dimension = units.unit_named(self.unit).dimension
+        return (dimension, units.VOLUME) if dimension == units.MASS else (dimension,)
+
+
+def spellings(text: str) -> tuple[str, ...]:
+    return tuple(word.strip() for word in text.split(","))
+
+
+def position(required: bool = False, shapes: tuple[str, ...] = ()) -> Field:
+    synonyms = spellings(
+        "geometry, wkt, geom, the geom, footprint, shape, coordinates, coords, lat lon, lat long, "
+        "lat lng, latitude longitude, gps, gps coordinates, point, geo point, location, "
+        "case location, الإحداثيات"
+    )
+    return Field("position", Type.POSITION, synonyms, required, shapes=shapes)
+
+
+_LATITUDE = "latitude, lat dd, y, northing, point y, y coord, y coordinate, gps lat, خط العرض"
+_LONGITUDE = (
+    "longitude, long, lng, lon dd, x, easting, point x, x coord, x coordinate, gps lon, خط الطول"
+)
+_UNIT = "units, uom, unit of measure, unit of measurement, quantity unit, qty unit, الوحدة"
+LATITUDE = Field("lat", Type.PART, spellings(_LATITUDE))
+LONGITUDE = Field("lon", Type.PART, spellings(_LONGITUDE))
+UNIT = Field("unit", Type.PART, spellings(_UNIT))
+DENSITY = Field("density", Type.PART, ("الكثافة",), unit="kg/l", minimum=1e-6, maximum=25)
+GRAVITY = Field("specific_gravity", Type.PART, ("sg", "relative density"), minimum=0.01, maximum=25)
+
+
+def main_measure(fields: tuple[Field, ...]) -> Field | None:
+    """The field that a column of units, and the `unit` option, speak of."""
+    return next((field for field in fields if field.unit and not field.assumed_unit), None) or next(
+        (field for field in fields if field.unit and field.required), None
+    )
+
+
+def with_parts(fields: tuple[Field, ...]) -> tuple[Field, ...]:
+    """The fields, and the further columns that may spell them out."""
+    measure = main_measure(fields)
+    result: list[Field] = []
+    for field in fields:
+        result.append(field)
+        if field.name == "position":
+            result += [LATITUDE, LONGITUDE]
+        if field is measure:
+            result += [UNIT, DENSITY, GRAVITY] if units.MASS in field.dimensions else [UNIT]
+    return tuple(result)

@@ -1,0 +1,148 @@
+"""Numeric columns: the number, its unit from the cell, a column or the header, and its range."""
+
+import re
+from dataclasses import dataclass
+from datetime import time, timedelta
+from typing import Any
+
+from ierms_core import units
+from ierms_core.files import numbers
+from ierms_core.files.cleaning import plain, says_nothing, shown
+from ierms_core.files.fields import DENSITY, Field, Type
+from ierms_core.files.table import Unclear
+from ierms_core.text import gettext as _
+
+_CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?")
+
+
+@dataclass(frozen=True)
+class Measure:
+    """How one column's numbers are read."""
+
+    field: Field
+    mark: str = ""
+    trust_point: bool = False
+    header_unit: str = ""
+    chosen_unit: str = ""
+    chosen_density: float | None = None
+
+    def read(self, cell: Any, row_unit: Any = None, density: Any = None) -> float | int | None:
+        """`density` is in kg per litre, or the error that its cell gave."""
+        if isinstance(cell, str) and says_nothing(plain(cell)):
+            return None
+        value, cell_unit = self._split(cell)
+        if self.field.unit:
+            value = self._convert(value, self._unit(cell, cell_unit, plain(row_unit)), density)
+        elif cell_unit:
+            raise numbers.not_a_number(cell)
+        return self._checked(value, cell)
+
+    def _split(self, cell: Any) -> tuple[float, str]:
+        if isinstance(cell, int | float):
+            return numbers.finite(cell, cell), ""
+        if units.TIME in self.field.dimensions and (seconds := _duration(cell)) is not None:
+            return seconds, "s"
+        digits, rest = numbers.split_number(plain(cell))
+        if not digits:
+            raise numbers.not_a_number(cell)
+        whole = self.field.type is Type.WHOLE
+        value = numbers.read_digits(digits, self.mark, whole, self.trust_point)
+        return numbers.finite(value, cell), rest
+
+    def _unit(self, cell: Any, in_cell: str, in_row: str) -> units.Unit:
+        if self.header_unit and not (in_cell or in_row):
+            return self._named(self.header_unit)
+        stated = [self._named(text) for text in (in_cell, in_row) if text]
+        if in_row and self.header_unit:
+            stated.append(self._named(self.header_unit))
+        if len(set(stated)) > 1:
+            message = _("The quantity is marked both as %(one)s and as %(other)s. Keep one unit.")
+            one, other = list(dict.fromkeys(unit.symbol for unit in stated))[:2]
+            raise Unclear(message % {"one": one, "other": other})
+        if stated:
+            return stated[0]
+        if fallback := self.chosen_unit or self.field.assumed_unit:
+            return self._named(fallback)
+        raise Unclear(
+            _(
+                "“%(value)s” has no unit. Put one in the header, such as “%(name)s (%(unit)s)”, "
+                "or say which unit the file uses."
+            )
+            % {"value": shown(cell), "name": self.field.label, "unit": self.field.unit},
+            "unit",
+        )
+
+    def _named(self, spelling: str) -> units.Unit:
+        dimensions = self.field.dimensions
+        if unit := units.find_unit(spelling, *dimensions):
+            return unit
+        if units.is_bare_ton(spelling) and units.MASS in dimensions:
+            chosen = units.find_unit(self.chosen_unit, units.MASS)
+            if chosen and chosen.symbol in ("t", "short ton", "long ton"):
+                return chosen
+            message = _("A ton may be metric (t), a short ton or a long ton. Say which it is.")
+            raise Unclear(message, "unit")
+        message = _("“%(unit)s” is not a unit that fits here. Use one of: %(known)s.")
+        known = ", ".join(units.symbols(*dimensions))
+        raise Unclear(message % {"unit": shown(spelling), "known": known})
+
+    def _convert(self, value: float, unit: units.Unit, density: Any) -> float:
+        target = units.unit_named(self.field.unit)
+        if unit.dimension == target.dimension:
+            return value if unit is target else value * unit.size / target.size
+        if isinstance(density, Unclear):
+            raise density
+        if not (density := density or self.chosen_density):
+            raise Unclear(
+                _(
+                    "A volume (%(unit)s) cannot be turned into a mass without a density. "
+                    "Add a column “density (kg/m3)”, or give one density for the whole file."
+                )
+                % {"unit": unit.symbol},
+                "density",
+            )
+        return value * unit.size * density / target.size
+
+    def _checked(self, value: float, cell: Any) -> float | int:
+        field = self.field
+        values = {
+            "value": shown(cell),
+            "low": f"{field.minimum:g}",
+            "high": f"{field.maximum:,.0f}",
+        }
+        if value < 0 <= field.minimum:
+            raise Unclear(_("“%(value)s” is negative. Write 0 or more.") % values)
+        if not field.minimum <= value <= field.maximum:
+            message = _("“%(value)s” is outside the range from %(low)s to %(high)s %(unit)s")
+            raise Unclear((message % {**values, "unit": field.unit}).strip() + ".")
+        if field.type is not Type.WHOLE:
+            return value + 0.0  # Drops the sign of -0.
+        if not value.is_integer() and not field.unit:
+            raise Unclear(_("“%(value)s” is not a whole number. Round it.") % values)
+        return round(value)
+
+
+def _duration(cell: Any) -> float | None:
+    """Seconds, for a time written as on a clock."""
+    if isinstance(cell, timedelta):
+        cell = str(cell)
+    if isinstance(cell, time):
+        cell = cell.isoformat("seconds")
+    if not (found := _CLOCK.fullmatch(plain(cell))):
+        return None
+    # A spreadsheet stores "3:30" as three and a half hours, whatever was meant.
+    if found[3] is None or (int(found[1]) and not int(found[3])):
+        message = _(
+            "“%(value)s” could be hours or minutes. Write a number of minutes, such as 3.5."
+        )
+        raise Unclear(message % {"value": shown(cell)})
+    return int(found[1]) * 3600 + int(found[2]) * 60 + int(found[3])
+
+
+def parse_density(text: str) -> float | None:
+    """The `density` option, in kg per litre."""
+    try:
+        return Measure(DENSITY, trust_point=True).read(text)
+    except Unclear as error:
+        message = _("The density “%(value)s” cannot be used. Write it like “790 kg/m3”.")
+        raise Unclear(message % {"value": shown(text)}, "density") from error

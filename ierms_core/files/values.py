@@ -1,0 +1,187 @@
+"""Reads each field's column. A cell becomes its value, None, or the error that it gave."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+from ierms_core.files import dates, numbers
+from ierms_core.files.cas import parse_cas
+from ierms_core.files.cleaning import is_blank, name_key, says_nothing, shown, text_of
+from ierms_core.files.fields import DENSITY, GRAVITY, Field, Type, main_measure
+from ierms_core.files.layout import Body
+from ierms_core.files.measures import Measure, parse_density
+from ierms_core.files.places import Frame, settle_places
+from ierms_core.files.positions import parse_coordinates, parse_position
+from ierms_core.files.projections import parse_crs
+from ierms_core.files.table import Options, Unclear
+from ierms_core.text import gettext as _
+
+_YES = frozenset(("yes", "y", "true", "t", "1", "1.0", "x", "✓", "✔", "نعم"))
+_NO = frozenset(("no", "n", "false", "f", "0", "0.0", "لا"))
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|(REF|VALUE|DIV/0|NUM|NULL|ERROR|SPILL)!|NAME\?|###+)")
+
+
+def each(read: Callable[..., Any], *columns: Iterable[Any]) -> list[Any]:
+    """Apply `read` along columns, once per distinct row, keeping errors as values."""
+    known: dict[Any, Any] = {}
+    results = []
+    for cells in zip(*columns, strict=True):
+        key = (cells, cells[0] is True or cells[0] is False)  # True would pass for a cached 1.
+        if key not in known:
+            try:
+                known[key] = read(*cells)
+            except Unclear as error:
+                known[key] = error.with_traceback(None)
+        results.append(known[key])
+    return results
+
+
+def _text(field: Field, cell: Any) -> str | None:
+    text = text_of(cell)
+    if _SPREADSHEET_ERROR.fullmatch(text):
+        raise Unclear(_("The cell holds the error %(value)s. Mend its formula.") % {"value": text})
+    if len(text) > field.max_length:
+        message = _("The text is longer than %(limit)s characters. Shorten it.")
+        raise Unclear(message % {"limit": field.max_length})
+    return text or None
+
+
+def _identifier(field: Field, cell: Any) -> str | None:
+    text = _text(field, cell) or ""
+    if re.fullmatch(r"\d([.,]\d+)?[eE]\+\d+", text):
+        message = _(
+            "“%(value)s” is an id that a spreadsheet has rounded. "
+            "Format the column as text and enter the ids again."
+        )
+        raise Unclear(message % {"value": text})
+    return None if says_nothing(text) else re.sub(r"^(\d+)\.0$", r"\1", text)
+
+
+def _list(field: Field, cell: Any) -> list[str] | None:
+    parts = (
+        _text(field, part)
+        for part in re.split(r"[;|\n؛]", cell if isinstance(cell, str) else text_of(cell))
+    )
+    return [part for part in parts if part] or None
+
+
+def _flag(_field: Field, cell: Any) -> bool | None:
+    text = name_key(text_of(cell))
+    if text in _YES or text in _NO:
+        return text in _YES
+    if says_nothing(text):
+        return None
+    raise Unclear(
+        _("“%(value)s” is neither yes nor no. Write one of them.") % {"value": shown(cell)}
+    )
+
+
+_SIMPLE: dict[Type, Callable[[Field, Any], Any]] = {
+    Type.TEXT: _text,
+    Type.ID: _identifier,
+    Type.LIST: _list,
+    Type.FLAG: _flag,
+    Type.CAS: lambda _field, cell: parse_cas(cell),
+}
+
+
+def _only(found: set[str]) -> str:
+    return next(iter(found)) if len(found) == 1 else ""
+
+
+@dataclass
+class ColumnReader:
+    body: Body
+    fields: tuple[Field, ...]
+    options: Options
+    near: tuple[float, float] | None = None
+
+    def read(self, field: Field) -> list[Any]:
+        cells = self.body.cells(field.name)
+        if field.type is Type.POSITION:
+            return self._places(field, cells)
+        if field.type is Type.DATETIME:
+            order = self.options.dates or _only(dates.orders_shown(cells))
+            return each(partial(dates.parse_datetime, order=order), cells)
+        if field.type in (Type.NUMBER, Type.WHOLE):
+            return self._unmerged(field, self.measures(field, cells))
+        return each(partial(_SIMPLE[field.type], field), cells)
+
+    def measures(self, field: Field, cells: list[Any]) -> list[Any]:
+        is_main = field is main_measure(self.fields)
+        shown_marks = numbers.marks_shown(cells, field.type is Type.WHOLE)
+        measure = Measure(
+            field,
+            mark=self.options.decimal or _only(shown_marks),
+            trust_point=not shown_marks and self._points_are_decimal,
+            header_unit=self.body.columns.units.get(field.name, ""),
+            chosen_unit=self.options.unit if is_main else "",
+            chosen_density=parse_density(self.options.density),
+        )
+
+        def read(cell: Any, *context: Any) -> Any:
+            return None if is_blank(cell) else measure.read(cell, *context)
+
+        if not is_main:
+            return each(read, cells)
+        return each(read, cells, self.body.cells("unit"), self._densities())
+
+    @cached_property
+    def _points_are_decimal(self) -> bool:
+        """Software that separates with commas, or writes map layers, marks decimals with points."""
+        if self.body.grid.separator != "," and not self.body.grid.is_layer:
+            return False
+        numeric = [f.name for f in self.fields if f.type is Type.NUMBER] + ["lat", "lon"]
+        cells = (cell for name in numeric for cell in self.body.cells(name))
+        with_commas = (cell for cell in cells if isinstance(cell, str) and "," in cell)
+        return numbers.COMMA not in numbers.marks_shown(with_commas)
+
+    def _densities(self) -> list[Any]:
+        for field in (DENSITY, GRAVITY):
+            if field.name in self.body.columns.index:
+                values = self.measures(field, self.body.cells(field.name))
+                return each(partial(_density_error, self.body.header(field.name)), values)
+        return [None] * len(self.body.rows)
+
+    def _unmerged(self, field: Field, values: list[Any]) -> list[Any]:
+        column, merged = self.body.columns.index.get(field.name), self.body.grid.merged
+        if not (field.adds and merged):
+            return values
+        error = Unclear(_("One merged cell covers several rows. Give each row its own number."))
+        return [
+            error if {(place, column), (place + 1, column)} & merged else value
+            for place, value in zip(self.body.places, values, strict=True)
+        ]
+
+    def _places(self, field: Field, cells: list[Any]) -> list[Any]:
+        grid, options = self.body.grid, self.options
+        is_main = field.name == "position"
+        chosen = any(options.columns.get(name) for name in ("position", "lat", "lon"))
+        if is_main and grid.geometries is not None and not chosen:
+            if not (options.crs or grid.crs):
+                message = _("The layer declares no projection. Name it, such as EPSG:4326.")
+                raise Unclear(message, "crs")
+            shapes = [grid.geometries[place - 1] for place in self.body.places]
+            values = [None if shape is None or shape.is_empty else shape for shape in shapes]
+            frame = Frame(parse_crs(options.crs or grid.crs), options.axes, self.near)
+            return settle_places(values, field, frame)
+        crs = parse_crs(options.crs) if options.crs and (is_main or not grid.is_layer) else None
+        values = each(parse_position, cells)
+        if is_main and {"lat", "lon"} & set(self.body.columns.index):
+            read = partial(parse_coordinates, projected=bool(crs and crs.is_projected))
+            pairs = each(read, self.body.cells("lat"), self.body.cells("lon"))
+            values = [
+                pair if value is None else value for value, pair in zip(values, pairs, strict=True)
+            ]
+        return settle_places(values, field, Frame(crs, options.axes, self.near))
+
+
+def _density_error(header: str, value: Any) -> Any:
+    """A bad density matters only to a row that gives a volume, and is reported there."""
+    if not isinstance(value, Unclear):
+        return value
+    message = _("The density in “%(header)s” cannot be used: %(cause)s")
+    option = "" if value.option == "unit" else value.option
+    return Unclear(message % {"header": header, "cause": value}, option)

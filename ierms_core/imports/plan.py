@@ -1,0 +1,72 @@
+"""What an import would do, worked out before anything is written."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+ADDED, CHANGED, REMOVED = "added", "changed", "removed"
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    action: str
+    subject: str
+    before: str = ""
+    after: str = ""
+    count: int = 1
+
+
+@dataclass(frozen=True)
+class IndexMove:
+    site: str
+    before: float | None
+    after: float
+    lower_bound: bool = False
+
+
+@dataclass(frozen=True)
+class Question:
+    """A choice for each of several values in the file; the answers fill a mapping option."""
+
+    option: str
+    keys: list[str]
+    choices: list[tuple[str, str]]
+
+
+@dataclass
+class Plan:
+    changes: list[Change] = field(default_factory=list)
+    moves: list[IndexMove] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    facts: dict[str, Any] = field(default_factory=dict)
+    questions: list[Question] = field(default_factory=list)
+    # Called with the city, inside the transaction, and only if there is a change.
+    write: Callable[[Any], object] | None = None
+
+    def add(self, subject: str, detail: str = "", count: int = 1) -> None:
+        self.changes.append(Change(ADDED, str(subject), "", str(detail), count))
+
+    def change(self, subject: str, before: str = "", after: str = "", count: int = 1) -> None:
+        self.changes.append(Change(CHANGED, str(subject), str(before), str(after), count))
+
+    def remove(self, subject: str, detail: str = "", count: int = 1) -> None:
+        self.changes.append(Change(REMOVED, str(subject), str(detail), "", count))
+
+    def ask(self, option: str, keys: Sequence[str], choices: Sequence[tuple[str, Any]]) -> None:
+        labelled = [(str(value), str(label)) for value, label in choices]
+        self.questions.append(Question(option, list(keys), labelled))
+
+    def counts(self) -> Counter[str]:
+        counts: Counter[str] = Counter()
+        for change in self.changes:
+            counts[change.action] += change.count
+        return counts
+
+    def digest(self) -> str:
+        """Equal for two plans that would show the user the same changes."""
+        digest = hashlib.sha256()
+        for item in (*self.changes, *self.moves):
+            digest.update(repr(item).encode())
+        return digest.hexdigest()
