@@ -1,0 +1,144 @@
+"""Opening OpenStreetMap files: XML or PBF, plain or compressed, told apart by their content."""
+
+import bz2
+import gzip
+import lzma
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Collection, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+import osmium
+
+from ierms_core.errors import Refusal
+from ierms_core.text import gettext as _
+
+MOST_UNPACKED_BYTES = 1024**3
+OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
+OSM_ENDINGS = (".osm", ".pbf")
+HEAD_BYTES = 4096
+LARGEST_FILTERED_ID = 2**36  # osmium's id filter takes memory by the size of the ids.
+UNPACKING_ERRORS = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+# libosmium's own failures reach Python as these.
+READING_ERRORS = (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError)
+
+
+def _head(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(HEAD_BYTES)
+
+
+def _format_of(head: bytes) -> str | None:
+    if b"OSMHeader" in head[:32]:
+        return "pbf"
+    text = head.replace(b"\0", b"")  # UTF-16 too.
+    return "osm" if b"<osm " in text or b"<osm>" in text or b"<osm\n" in text else None
+
+
+def _unpacker(path: Path, stack: ExitStack) -> IO[bytes] | None:
+    head = _head(path)
+    for magic, opener in OPENERS.items():
+        if head.startswith(magic):
+            return stack.enter_context(opener(path))
+    if not head.startswith(b"PK"):
+        return None
+    archive = stack.enter_context(zipfile.ZipFile(path))
+    members = [
+        name
+        for name in archive.namelist()
+        if name.lower().endswith(OSM_ENDINGS) and not name.startswith("__MACOSX/")
+    ]
+    if len(members) > 1:
+        raise Refusal(_("The archive holds several OpenStreetMap files. Import one of them."))
+    return stack.enter_context(archive.open(members[0])) if members else None
+
+
+def is_osm(path: Path, name: str = "") -> bool:
+    """Whether a file is OpenStreetMap's, by its content or else by the name it was given."""
+    named = any(ending in OSM_ENDINGS for ending in Path((name or path.name).lower()).suffixes[-2:])
+    try:
+        with ExitStack() as stack:
+            packed = _unpacker(path, stack)
+            head = packed.read(HEAD_BYTES) if packed else _head(path)
+    except (*UNPACKING_ERRORS, RuntimeError):
+        return named
+    return _format_of(head) is not None or named
+
+
+def _unpack(packed: IO[bytes], target: Path) -> None:
+    with target.open("wb") as file:
+        while block := packed.read(1 << 20):
+            file.write(block)
+            if file.tell() > MOST_UNPACKED_BYTES:
+                raise Refusal(
+                    _("The file unpacks to more than 1 GB. Use a smaller area, or .osm.pbf.")
+                )
+
+
+def _check_blocks(path: Path) -> None:
+    """libosmium takes a PBF file that ends inside a block's length for a complete one."""
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        while file.tell() < size:
+            header = file.read(min(int.from_bytes(file.read(4)), 1 << 16))
+            if file.seek(_block_size(header), 1) > size:
+                raise EOFError("the last block is incomplete")
+
+
+def _block_size(header: bytes) -> int:
+    """Field 3 of a BlobHeader, whose fields are all a key, a varint and perhaps that many bytes."""
+    at = 0
+    while at < len(header):
+        key, value, shift = header[at], 0, 0
+        for at in range(at + 1, len(header)):  # noqa: B020
+            value |= (header[at] & 0x7F) << shift
+            shift += 7
+            if header[at] < 0x80:
+                break
+        if key == 0x18:
+            return value
+        at += 1 + value
+    raise EOFError("a block has no size")
+
+
+@contextmanager
+def open_osm(path: Path) -> Iterator[osmium.io.File]:
+    """A file for osmium to read. Any failure to read it within the block becomes a Refusal."""
+    try:
+        with ExitStack() as stack:
+            if packed := _unpacker(path, stack):
+                path = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "unpacked"
+                _unpack(packed, path)
+            kind = _format_of(_head(path))
+            if kind is None:
+                raise Refusal(_("This is not an OpenStreetMap file (.osm or .osm.pbf)."))
+            if kind == "pbf":
+                _check_blocks(path)
+            # An absolute path, since libosmium would fetch a name that looks like an address.
+            yield osmium.io.File(str(path.resolve()), kind)
+    except (*UNPACKING_ERRORS, *READING_ERRORS) as error:
+        raise Refusal(
+            _("The OpenStreetMap file is cut off or damaged (%(cause)s). Download it again.")
+            % {"cause": error}
+        ) from error
+
+
+def find_nodes(file: osmium.io.File, ids: Collection[int]) -> dict[int, tuple[float, float]]:
+    """(lon, lat) of those of the nodes that the file holds.
+
+    osmium's own index misses nodes that follow their ways, as Overpass writes them, and the
+    negative ids that editors give to what is newly drawn.
+    """
+    if not ids:
+        return {}
+    nodes = osmium.FileProcessor(file, osmium.osm.NODE)
+    if min(ids) >= 0 and max(ids) < LARGEST_FILTERED_ID:
+        nodes = nodes.with_filter(osmium.filter.IdFilter(ids))
+    return {
+        node.id: (node.lon, node.lat)
+        for node in nodes
+        if isinstance(node, osmium.osm.Node) and node.id in ids and node.location.valid()
+    }
