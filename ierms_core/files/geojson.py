@@ -22,7 +22,7 @@ def layer_grid(
 ) -> Grid:
     headers = list(dict.fromkeys(key for record in records for key in record))
     limits.check_extent(len(records), len(headers))
-    cells = [headers, *([record.get(key) for key in headers] for record in records)]
+    cells: list[Any] = [headers, *([record.get(key) for key in headers] for record in records)]
     located = any(geometry is not None for geometry in geometries)
     return Grid(name, cells, is_layer=True, geometries=geometries if located else None, crs=crs)
 

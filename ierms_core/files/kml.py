@@ -3,6 +3,7 @@
 import html
 import io
 import re
+from collections.abc import Collection
 from typing import Any
 
 import shapely
@@ -22,11 +23,12 @@ _COLLECTIONS = {
 }
 
 
-def read_kml(text: str) -> Grid:
+def read_kml(text: str, packed_with: Collection[str] = ()) -> Grid:
+    """A link is allowed only to another member of the same KMZ, which is read in its turn."""
     limits.check_extent(text.count("</Placemark>"))
     records, geometries = [], []
     for _event, element in ElementTree.iterparse(io.StringIO(text.lstrip()), forbid_dtd=True):
-        if _tag(element) == "NetworkLink":
+        if _tag(element) == "NetworkLink" and element.findtext(".//{*}href") not in packed_with:
             raise links_outside()
         if _tag(element) == "Placemark":
             records.append(_attributes(element))

@@ -52,7 +52,7 @@ def _geopackage_tables(path: Path) -> list[str]:
             listed = database.execute(
                 "SELECT table_name FROM gpkg_contents WHERE data_type IN ('features', 'attributes')"
             ).fetchall()
-    except sqlite3.Error as error:
+    except (sqlite3.Error, UnicodeDecodeError) as error:
         raise Refusal(_("The file is damaged, or is not a GeoPackage. Export it again.")) from error
     tables = {name for kind, name, _page, _sql in schema if kind == "table"}
     return [name for (name,) in listed if name in tables and name != "layer_styles"]

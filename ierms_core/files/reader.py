@@ -52,7 +52,7 @@ def filled_grids(path: Path, options: Options, recogniser: Recogniser) -> list[G
     ]
     if not grids:
         raise Refusal(_("The file is empty."))
-    return grids
+    return [grid for grid in grids if len(grid.cells) > 1 or not grid.is_layer] or grids
 
 
 def choose_grid(grids: list[Grid], recogniser: Recogniser, chosen: str, name: str) -> Grid:

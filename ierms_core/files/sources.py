@@ -3,6 +3,7 @@
 import re
 import tempfile
 import zipfile
+from collections.abc import Collection
 from pathlib import Path, PurePosixPath
 from xml.etree.ElementTree import ParseError
 
@@ -59,7 +60,9 @@ def _unknown_format() -> Refusal:
     )
 
 
-def _open_plain(path: Path, options: Options, score: HeaderScore) -> list[Grid]:
+def _open_plain(
+    path: Path, options: Options, score: HeaderScore, packed_with: Collection[str] = ()
+) -> list[Grid]:
     with path.open("rb") as file:
         head = file.read(2000)
     if head.startswith(_OLE_MAGIC):
@@ -74,12 +77,12 @@ def _open_plain(path: Path, options: Options, score: HeaderScore) -> list[Grid]:
     text, note = decode(
         path.read_bytes(), options.encoding or (declared[1].decode() if declared else "")
     )
-    grid = _open_text(text, score)
+    grid = _open_text(text, score, packed_with)
     grid.notes += [note] if note else []
     return [grid]
 
 
-def _open_text(text: str, score: HeaderScore) -> Grid:
+def _open_text(text: str, score: HeaderScore, packed_with: Collection[str]) -> Grid:
     head = text[:5000].lstrip()
     if re.match(r'\{\s*["}]|\[\s*[{\]]', head):
         return read_geojson(text)
@@ -88,7 +91,7 @@ def _open_text(text: str, score: HeaderScore) -> Grid:
     if re.search("<OGRVRT|<!ENTITY", head):
         raise links_outside()
     if re.search(r"<(\w+:)?kml\b", head):
-        return read_kml(text)
+        return read_kml(text, packed_with)
     raise _unknown_format()
 
 
@@ -103,7 +106,7 @@ def _open_archive(archive: zipfile.ZipFile, options: Options, score: HeaderScore
         for name in (name for name in names if name.lower().endswith(_PACKED_ENDINGS)):
             copy = Path(folder, "member")
             copy.write_bytes(limits.unpack(archive, name))
-            for grid in _open_plain(copy, options, score):
+            for grid in _open_plain(copy, options, score, names):
                 grid.name = grid.name or PurePosixPath(name).stem
                 grids.append(grid)
     if not grids:
