@@ -19,6 +19,8 @@ _DASHES = re.compile(r"[‐-―−]")
 _PUNCTUATION = re.compile(r"(?<!\d)[-,.]|[-,.](?!\d)|[\s()\[\]_'’\u200b-\u200f\ufeff]")
 _WITH_ASIDE = re.compile(r"(.+?)\s*\[(.+)\]|(.+?)\s+\((.+)\)")
 _DILUTED = re.compile(r"%|solution|aqueous|conc|dilute", re.IGNORECASE)
+# Naphtha, diesel and their like each go by many numbers, all from these ranges.
+_PETROLEUM_STREAM = re.compile(r"(80\d\d|647\d\d|68\d{3}|86290)-")
 _SPELLINGS = {"sulph": "sulf", "aluminium": "aluminum", "liquified": "liquefied", "ised": "ized"}
 # A polymerisation inhibitor changes neither the substance nor the worst that it can do.
 _HARMLESS_ASIDES = ("stabilized", "inhibited")
@@ -60,6 +62,7 @@ class Matcher(Generic[Key]):
         self._names: dict[str, Key] = {}
         self._synonyms: dict[str, Key] = {}
         self._numbers: dict[str, list[Key]] = defaultdict(list)
+        self._further_numbers: dict[str, list[Key]] = defaultdict(list)
         for entry in entries:
             self.add(entry)
 
@@ -70,7 +73,7 @@ class Matcher(Generic[Key]):
             self._numbers[entry.cas].append(entry.key)
         for synonym in entry.synonyms:
             if number := clean_cas(synonym):
-                self._numbers[number].append(entry.key)
+                self._further_numbers[number].append(entry.key)
             else:
                 self._synonyms.setdefault(name_key(synonym), entry.key)
 
@@ -85,17 +88,25 @@ class Matcher(Generic[Key]):
                 _("%(cas)s is not a CAS number: its form or its check digit is wrong.")
                 % {"cas": cas}
             )
-        numbered = self._numbers.get(number, [])
+        numbered = self._by_number(number)
         if named is None:
             # One number covers a gas and its solutions, and then the strength decides.
             in_doubt = len(numbered) > 1 and _DILUTED.search(name)
             return numbered[0] if numbered and not in_doubt else None
-        if numbered and named not in numbered:
+        own = self._entries[named].cas
+        if named in numbered or (not numbered and (not own or _PETROLEUM_STREAM.match(own))):
+            return named
+        facts = {"cas": number, "name": name, "own": own}
+        if numbered:
+            facts["other"] = self._entries[numbered[0]].name
             raise Refusal(
                 _("CAS number %(cas)s is that of %(other)s, not of %(name)s. Correct one of them.")
-                % {"cas": number, "other": self._entries[numbered[0]].name, "name": name}
+                % facts
             )
-        return named
+        raise Refusal(
+            _("%(name)s has CAS number %(own)s, not %(cas)s. Correct the name or the number.")
+            % facts
+        )
 
     def suggest(self, name: str, limit: int = 3) -> list[Key]:
         """Chemicals with a similar name, for a person to choose from."""
@@ -110,7 +121,10 @@ class Matcher(Generic[Key]):
         key = name_key(name)
         if key in self._names or key in self._synonyms:
             return self._names.get(key, self._synonyms.get(key))
-        return next(iter(self._numbers.get(clean_cas(name) or "", [])), None)
+        return next(iter(self._by_number(clean_cas(name) or "")), None)
+
+    def _by_number(self, number: str) -> list[Key]:
+        return self._numbers.get(number, []) + self._further_numbers.get(number, [])
 
     def _by_name(self, name: str) -> Key | None:
         """`Name [other name]` matches only if both mean one chemical: an aside may dilute it."""
