@@ -1,0 +1,142 @@
+from django.contrib.gis.db import models
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from hazard.models import Site
+from ierms_core.models import City, Record, Topic
+from ierms_core.validators import non_negative, positive
+
+MINUTES = [non_negative, MaxValueValidator(1440)]
+
+
+class Depot(Record):
+    topic = Topic.FLEET
+
+    city = models.ForeignKey(City, models.CASCADE, related_name="depots")
+    name = models.CharField(_("name"), max_length=200)
+    location = models.PointField(_("position"))
+    turnout_minutes = models.FloatField(_("turnout (minutes)"), default=0, validators=MINUTES)
+    mutual_aid = models.BooleanField(
+        _("mutual aid"),
+        default=False,
+        help_text=_("Another brigade's depot, used only after the city's own."),
+    )
+
+    class Meta:
+        ordering = ["name"]
+        verbose_name = _("depot")
+        constraints = [models.UniqueConstraint(fields=["city", "name"], name="one_depot_per_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class VehicleType(Record):
+    topic = Topic.FLEET
+
+    city = models.ForeignKey(City, models.CASCADE, related_name="vehicle_types")
+    name = models.CharField(_("name"), max_length=60)
+    description = models.CharField(_("description"), max_length=100, blank=True)
+    capacity = models.PositiveIntegerField(
+        _("water capacity"), validators=[MaxValueValidator(1_000_000)]
+    )
+    time_factor = models.FloatField(
+        _("travel-time factor"), default=1, validators=[positive, MaxValueValidator(10)]
+    )
+    setup_minutes = models.FloatField(_("setup (minutes)"), default=0, validators=MINUTES)
+    command = models.BooleanField(_("command vehicle"), default=False)
+
+    class Meta:
+        ordering = ["name"]
+        verbose_name = _("vehicle type")
+        constraints = [models.UniqueConstraint(fields=["city", "name"], name="one_type_per_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Vehicle(Record):
+    class Status(models.TextChoices):
+        AVAILABLE = "available", _("available")
+        DISPATCHED = "dispatched", _("dispatched")
+        ON_SCENE = "on_scene", _("on scene")
+        RETURNING = "returning", _("returning")
+        REFILLING = "refilling", _("refilling")
+        OUT_OF_SERVICE = "out_of_service", _("out of service")
+
+    topic = Topic.FLEET
+
+    city = models.ForeignKey(City, models.CASCADE, related_name="vehicles")
+    name = models.CharField(_("call sign"), max_length=60)
+    depot = models.ForeignKey(
+        Depot, models.RESTRICT, related_name="vehicles", verbose_name=_("depot")
+    )
+    vehicle_type = models.ForeignKey(
+        VehicleType, models.RESTRICT, related_name="vehicles", verbose_name=_("type")
+    )
+
+    # Changed only by `services.vehicles`, which keeps the timeline in step.
+    status = models.CharField(
+        max_length=20, choices=Status, default=Status.AVAILABLE, editable=False
+    )
+    status_since = models.DateTimeField(default=timezone.now, editable=False)
+    moved_up_to = models.ForeignKey(
+        Depot, models.SET_NULL, null=True, blank=True, related_name="visitors", editable=False
+    )
+
+    class Meta:
+        ordering = ["name"]
+        verbose_name = _("vehicle")
+        constraints = [models.UniqueConstraint(fields=["city", "name"], name="one_per_call_sign")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def on_call(self) -> bool:
+        return self.status in (self.Status.DISPATCHED, self.Status.ON_SCENE)
+
+    @property
+    def standing_depot_id(self) -> int:
+        return self.moved_up_to_id or self.depot_id
+
+
+class TravelTime(Record):
+    """A row of the city's own table. Hours are local; 22 to 6 runs over midnight."""
+
+    topic = Topic.FLEET
+
+    depot = models.ForeignKey(Depot, models.CASCADE, related_name="travel_times")
+    site = models.ForeignKey(Site, models.CASCADE, related_name="travel_times")
+    minutes = models.FloatField(_("minutes"), validators=MINUTES)
+    from_hour = models.PositiveSmallIntegerField(
+        _("from hour"), default=0, validators=[MaxValueValidator(23)]
+    )
+    to_hour = models.PositiveSmallIntegerField(
+        _("to hour"), default=24, validators=[MinValueValidator(1), MaxValueValidator(24)]
+    )
+
+    class Meta:
+        verbose_name = _("travel time")
+        constraints = [
+            models.UniqueConstraint(
+                fields=["depot", "site", "from_hour", "to_hour"], name="one_time_per_period"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.depot} → {self.site}"
+
+    def owning_city(self) -> City:
+        return self.depot.city
+
+    def history_owner(self) -> Depot:
+        return self.depot
+
+    @property
+    def hours(self) -> int:
+        return (self.to_hour - self.from_hour) % 24 or 24
+
+    def holds_at(self, hour: int) -> bool:
+        return (hour - self.from_hour) % 24 < self.hours

@@ -1,0 +1,102 @@
+from django.contrib.gis.db import models
+from django.core.validators import MaxValueValidator
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from dispatch.models.fleet import Vehicle
+from hazard.models import Chemical, Cluster, Site
+from ierms_core.models import City, Record
+from ierms_core.validators import positive
+
+MOST_WATER = 100_000_000
+
+
+class Incident(Record):
+    class State(models.TextChoices):
+        REPORTED = "reported", _("reported")
+        ACTIVE = "active", _("active")
+        CONTAINED = "contained", _("contained")
+        CLOSED = "closed", _("closed")
+
+    city = models.ForeignKey(City, models.CASCADE, related_name="incidents")
+    # The name and position are copies, so that the record outlives the site.
+    name = models.CharField(_("place"), max_length=200)
+    location = models.PointField(_("position"))
+    site = models.ForeignKey(Site, models.SET_NULL, null=True, blank=True, related_name="incidents")
+    cluster = models.ForeignKey(Cluster, models.SET_NULL, null=True, blank=True, related_name="+")
+    chemical = models.ForeignKey(Chemical, models.SET_NULL, null=True, blank=True, related_name="+")
+    tonnes = models.FloatField(_("tonnes"), null=True, blank=True, validators=[positive])
+
+    state = models.CharField(max_length=10, choices=State, default=State.REPORTED, db_index=True)
+    drill = models.BooleanField(_("drill"), default=False)
+    life_at_risk = models.BooleanField(_("life at risk"), default=False)
+    demand = models.PositiveIntegerField(
+        _("water demand"),
+        null=True,
+        blank=True,
+        validators=[positive, MaxValueValidator(MOST_WATER)],
+    )
+    note = models.TextField(_("note"), blank=True)
+
+    reported_by = models.CharField(max_length=150)
+    reported_at = models.DateTimeField(default=timezone.now)
+    contained_at = models.DateTimeField(null=True, blank=True)
+    closed_at = models.DateTimeField(null=True, blank=True)
+    cause = models.TextField(_("cause"), blank=True)
+    corrective_actions = models.TextField(_("corrective actions"), blank=True)
+
+    class Meta:
+        ordering = ["-id"]
+        verbose_name = _("incident")
+        constraints = [
+            models.UniqueConstraint(
+                fields=["site"], condition=models.Q(closed_at=None), name="one_open_fire_per_site"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def call_key(self) -> str:
+        """Names the place that vehicles go to; an exposure that catches fire keeps its key."""
+        return f"site-{self.site_id}" if self.site_id else f"incident-{self.pk}"
+
+
+class ExposureDecision(models.Model):
+    """A coordinator's word on one exposure. It lapses if the danger grows beyond `rlhi`."""
+
+    incident = models.ForeignKey(Incident, models.CASCADE, related_name="exposure_decisions")
+    site = models.ForeignKey(Site, models.CASCADE, related_name="+")
+    rlhi = models.FloatField()
+    stood_down = models.BooleanField(default=False)
+    demand = models.PositiveIntegerField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["incident", "site"], name="one_decision_per_exposure")
+        ]
+
+
+class Event(models.Model):
+    """A line of the timeline. Its text stands alone, whatever is deleted later."""
+
+    class Kind(models.TextChoices):
+        INCIDENT = "incident", _("incident")
+        EXPOSURE = "exposure", _("exposure")
+        CONDITIONS = "conditions", _("conditions")
+        RECOMMENDATION = "recommendation", _("recommendation")
+        VEHICLE = "vehicle", _("vehicle")
+        NOTE = "note", _("note")
+
+    city = models.ForeignKey(City, models.CASCADE, related_name="events")
+    incident = models.ForeignKey(Incident, models.CASCADE, null=True, related_name="events")
+    vehicle = models.ForeignKey(Vehicle, models.SET_NULL, null=True, related_name="events")
+    kind = models.CharField(max_length=20, choices=Kind)
+    text = models.TextField()
+    vehicle_status = models.CharField(max_length=20, blank=True)
+    actor = models.CharField(max_length=150)
+    at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["id"]

@@ -1,0 +1,57 @@
+"""What background work exists. Apps register theirs in their `hooks` package."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from ierms_core.models import Job
+
+Work = TypeVar("Work", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class JobKind:
+    run: Callable[..., Any]
+    queue: str
+
+
+@dataclass(frozen=True)
+class Chore:
+    run: Callable[[], None]
+    seconds: float
+
+
+kinds: dict[str, JobKind] = {}
+chores: dict[str, Chore] = {}
+_warm_ups: list[Callable[[], None]] = []
+
+
+def job_kind(name: str, queue: str = Job.Queue.PLANNING) -> Callable[[Work], Work]:
+    """Register `work(run, **arguments)`. It may run twice, and returns JSON or None."""
+
+    def register(work: Work) -> Work:
+        kinds[name] = JobKind(work, queue)
+        return work
+
+    return register
+
+
+def chore(name: str, seconds: float) -> Callable[[Work], Work]:
+    """Register a short piece of work that repeats."""
+
+    def register(work: Work) -> Work:
+        chores[name] = Chore(work, seconds)
+        return work
+
+    return register
+
+
+def at_start(work: Work) -> Work:
+    """Register loading that servers and workers do first, so that no fire waits for it."""
+    _warm_ups.append(work)
+    return work
+
+
+def warm_up() -> None:
+    for work in _warm_ups:
+        work()

@@ -1,0 +1,15 @@
+"""The Celery tasks. Workers run them in server mode, threads in embedded mode."""
+
+from celery import shared_task
+
+from ierms_core.jobs import registry, runner
+
+
+@shared_task(name="ierms.run_job")
+def run_job(job_id: int, without_worker: bool = False) -> None:
+    runner.run(job_id, without_worker)
+
+
+@shared_task(name="ierms.run_chore")
+def run_chore(name: str) -> None:
+    registry.chores[name].run()

@@ -1,0 +1,8 @@
+from ierms_core.models.audit import AuditEntry
+from ierms_core.models.change import Change
+from ierms_core.models.city import City, WaterUnit
+from ierms_core.models.job import Job
+from ierms_core.models.record import Record, Topic
+from ierms_core.models.token import ApiToken
+
+__all__ = ["ApiToken", "AuditEntry", "Change", "City", "Job", "Record", "Topic", "WaterUnit"]

@@ -1,0 +1,3 @@
+from ierms_site.cli import main
+
+main()

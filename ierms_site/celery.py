@@ -1,0 +1,49 @@
+"""The Celery app: `celery -A ierms_site.celery worker -Q dispatch,periodic` or `-Q planning`."""
+
+import os
+from typing import Any
+
+from celery import Celery, signals
+from django.conf import settings
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "ierms_site.settings")
+
+app = Celery("ierms", include=["ierms_core.jobs.tasks"])
+app.set_default()
+app.conf.update(
+    broker_url=settings.IERMS_REDIS_URL or "memory://",
+    # The Job row is the truth, and lost messages are sent again, so sending fails fast.
+    task_publish_retry=False,
+    broker_transport_options={"socket_connect_timeout": 1, "socket_timeout": 5, "max_retries": 0},
+    broker_connection_retry_on_startup=True,
+    broker_connection_max_retries=None,
+    task_ignore_result=True,
+    task_acks_late=True,
+    worker_prefetch_multiplier=1,
+    worker_hijack_root_logger=False,
+    beat_schedule_filename=str(settings.IERMS_HOME / "schedule"),
+)
+
+
+@signals.worker_init.connect
+def _warm_up(**_signal: Any) -> None:
+    import django
+
+    django.setup()
+    from ierms_core.jobs import registry
+
+    registry.warm_up()
+
+
+@signals.beat_init.connect
+def _schedule(sender: Any, **_signal: Any) -> None:
+    from ierms_core.jobs import registry, tasks
+
+    for name, chore in registry.chores.items():
+        sender.scheduler.add(
+            name=name,
+            task=tasks.run_chore.name,
+            schedule=chore.seconds,
+            args=[name],
+            options={"queue": "periodic", "expires": chore.seconds},
+        )

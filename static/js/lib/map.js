@@ -1,0 +1,35 @@
+// The Leaflet map that every page starts from. Leaflet treats a string as markup: give it nodes.
+import { el } from "./dom.js";
+
+export function createMap(element, options = {}) {
+  const map = L.map(element, { preferCanvas: true, zoomSnap: 0.25, maxZoom: 19, ...options }).setView([25, 30], 2);
+  map.attributionControl.setPrefix(false);
+  L.control.scale({ imperial: false, position: "bottomright" }).addTo(map);
+  const { tileUrl, tileAttribution } = document.body.dataset;
+  if (tileUrl) {
+    // Django's default policy sends no referrer, and OpenStreetMap refuses such requests.
+    const attribution = el("span", tileAttribution).innerHTML;
+    L.tileLayer(tileUrl, { attribution, maxZoom: 19, referrerPolicy: "strict-origin" }).addTo(map);
+  }
+  new ResizeObserver(() => map.invalidateSize()).observe(map.getContainer());
+  return map;
+}
+
+export function fit(map, bounds) {
+  if (bounds?.isValid()) map.fitBounds(bounds, { padding: [28, 28], maxZoom: 16, animate: false });
+}
+
+/** A marker that shows `content`, a node, centred on the point. */
+export function pin(latLng, content, options = {}) {
+  return L.marker(latLng, { icon: L.divIcon({ html: content, className: "pin", iconSize: [0, 0] }), ...options });
+}
+
+/** A box in a corner of the map, such as a legend. Returns its element. */
+export function panel(map, position, ...content) {
+  const box = el("div.map-panel", ...content);
+  L.DomEvent.disableClickPropagation(box);
+  Object.assign(L.control({ position }), { onAdd: () => box }).addTo(map);
+  return box;
+}
+
+export const latLng = ([lon, lat]) => L.latLng(lat, lon);
