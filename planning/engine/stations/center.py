@@ -1,0 +1,93 @@
+"""The smallest limit within which a given number of stations can cover every point."""
+
+import numpy as np
+
+from ierms_core.solver import Deadline
+from planning.engine.stations.problem import StationProblem
+from planning.engine.stations.search import Found, Report
+from planning.engine.stations.set_cover import fewest_sites
+
+WORKING_POINTS = 3000
+
+
+def smallest_radius(
+    problem: StationProblem, start: np.ndarray, deadline: Deadline, seed: int, report: Report
+) -> Found:
+    """`start`, which is among the free sites, reaches every point with the required ones."""
+    return RadiusSearch(problem, start, deadline, seed).run(report)
+
+
+class RadiusSearch:
+    """Bisection over set covers.
+
+    A large problem is solved on a working set of points. What cannot be covered there cannot be
+    at all, and points that a cover of the working set misses are added to it.
+    """
+
+    def __init__(
+        self, problem: StationProblem, start: np.ndarray, deadline: Deadline, seed: int
+    ) -> None:
+        self.problem, self.deadline, self.seed = problem, deadline, seed
+        self.free, self.count = problem.free, problem.to_choose
+        self.standing = problem.nearest_cost(problem.required)
+        least = problem.nearest_cost(problem.allowed)
+        self.bound = float(least.max())
+        self.points = np.argsort(-least, kind="stable")[:: -(-len(least) // WORKING_POINTS)]
+        self.plan = self._farthest_first(start.tolist())
+        self.value = float(self._costs(self.plan).max())
+
+    def run(self, report: Report) -> Found:
+        # Quick methods bisect first, since only the last step down needs an exact answer.
+        undecided = self.bound
+        while self.bound < self.value and not self.deadline.expired():
+            report(Found(self.plan, self.value, self.bound))
+            undecided = max(undecided, self.bound)
+            exact = undecided >= self.value * 0.99
+            radius = self._below(self.value) if exact else (undecided + self.value) / 2
+            if not self._settle(min(radius, self._below(self.value)), exact):
+                undecided = radius
+        return Found(self.plan, self.value, self.bound)
+
+    def _settle(self, radius: float, exact: bool) -> bool:
+        """Find a plan within the radius or prove that there is none. False if neither."""
+        while not self.deadline.expired():
+            points = self.points[self.standing[self.points] > radius]
+            costs = self.problem.costs[points].take(self.free, axis=1)
+            within = costs <= radius
+            found = fewest_sites(within, self.deadline, self.seed, enough=self.count, exact=exact)
+            if found.bound > self.count:
+                # Nothing changes until the radius takes in one more cost.
+                next_cost = costs.min(where=~within, initial=np.inf)
+                self.bound = float(min(next_cost, self.standing[points].min(), self.value))
+                return True
+            if found.value > self.count:
+                return False
+            plan = self._farthest_first(self.free[found.plan].tolist())
+            reached = self._costs(plan)
+            if reached.max() < self.value:
+                self.plan, self.value = plan, float(reached.max())
+            missed = np.flatnonzero(reached > radius)
+            if not len(missed):
+                return True
+            missed = missed[np.argsort(-reached[missed], kind="stable")]
+            self.points = np.append(self.points, missed[:: 1 + len(missed) // 200])
+        return False
+
+    def _farthest_first(self, plan: list[int]) -> np.ndarray:
+        """Fill the plan with the site nearest to the point that is worst off, again and again."""
+        reached = self._costs(plan)
+        while len(plan) < self.count:
+            site = int(self.free[self.problem.costs[reached.argmax(), self.free].argmin()])
+            if site in plan:
+                break
+            plan.append(site)
+            reached = np.minimum(reached, self.problem.costs[:, site])
+        return np.array(plan, dtype=np.intp)
+
+    def _costs(self, plan: np.ndarray | list[int]) -> np.ndarray:
+        return np.minimum(self.standing, self.problem.nearest_cost(plan))
+
+    def _below(self, cost: float) -> float:
+        """The largest number below this cost, in the costs' own precision."""
+        kind = self.problem.costs.dtype.type
+        return float(np.nextafter(kind(cost), kind(0)))

@@ -1,0 +1,65 @@
+"""What the search needs to know of a model that opens a given number of sites."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from ortools.sat.python.cp_model import CpModel, IntVar
+
+
+class Objective(Protocol):
+    """A function of the open sites, to be minimised, that no further site makes worse.
+
+    A plan is an array of site numbers. Breaking a hard limit costs more than any plan that keeps
+    it. Relaxing each point's constraint with a multiplier gives every site a saving, and no plan
+    of p sites is below `constant` less the p greatest savings.
+    """
+
+    @property
+    def sites(self) -> int: ...
+
+    @property
+    def size(self) -> int:
+        """The number of terms that a CP-SAT model would have."""
+
+    @property
+    def scale(self) -> np.ndarray:
+        """How large each multiplier tends to be."""
+
+    @property
+    def ceiling(self) -> np.ndarray:
+        """The value past which each multiplier gains nothing."""
+
+    def value(self, plan: np.ndarray) -> float: ...
+
+    def filled(self, plan: np.ndarray, count: int) -> np.ndarray:
+        """The plan with the greediest sites added until it has `count`."""
+
+    def swap_savings(self, plan: np.ndarray) -> np.ndarray:
+        """What is saved when each open site (row) gives way to each site (column)."""
+
+    def first_multipliers(self, plan: np.ndarray) -> np.ndarray: ...
+
+    def relax(self, multipliers: np.ndarray) -> tuple[float, np.ndarray]:
+        """The constant and the sites' savings."""
+
+    def slope(self, multipliers: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+        """A subgradient of the bound, where the relaxation chose these sites."""
+
+    def narrowed(self, opened: np.ndarray, free: np.ndarray) -> "Objective":
+        """The same objective over the `free` sites alone, with the `opened` ones standing."""
+
+    def formulate(
+        self, model: "CpModel", opens: "list[IntVar]", best: float, step: float
+    ) -> "Scaling":
+        """Give CP-SAT the constraints and an objective that is never above the true one."""
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """The true objective is at least `offset` + `unit` x CP-SAT's."""
+
+    offset: float
+    unit: float
