@@ -1,6 +1,6 @@
 """Networks from line layers, and as line layers that read back as the same network."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 import shapely
@@ -11,42 +11,32 @@ from ierms_core.text import gettext as _
 from roads.engine import geo, ragged, tags
 from roads.engine.build import Lines, Reading, build_network, check_size, no_roads
 from roads.engine.joining import Crossings, Joined, join_lines
-from roads.engine.layer_columns import as_tags, as_text, recognise
+from roads.engine.layer_columns import as_tags, as_text, read_class
 from roads.engine.network import Network
 
-Columns = Mapping[str, Iterable]
+Columns = Mapping[str, Sequence]
 UNUSED = tags.Profile(-1, 0, 0, 0)
 LINE_TYPES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.LINEARRING)
 
 
-def _texts(columns: Columns, names: list[str]) -> list[str]:
-    """For each row, the first of these columns that is filled."""
+def _texts(cells: Iterable) -> list[str]:
     known: dict[object, str] = {}  # Most cells repeat, and then share one string.
-    texts: list[str] = []
-    for name in names:
-        cells = [known.setdefault(text, text) for text in map(as_text, columns[name])]
-        texts = [old or new for old, new in zip(texts, cells, strict=True)] if texts else cells
-    return texts
+    return [known.get(cell) or known.setdefault(cell, as_text(cell)) for cell in cells]
 
 
-def _kinds(
-    columns: Columns, count: int, speed_unit: str | None
-) -> tuple[NDArray, list[dict[str, str]], NDArray]:
-    """Each row's kind, the tags of each kind, and each row's name."""
-    found = recognise(columns)
-    names = _texts(columns, found.pop("name")) if "name" in found else [""] * count
-    cells = {meaning: _texts(columns, sources) for meaning, sources in found.items()}
+def has_both(directions: Iterable) -> bool:
+    return not {"b", "B"}.isdisjoint(directions)
+
+
+def _kinds(columns: Columns, count: int) -> tuple[NDArray, list[dict[str, str]]]:
+    """Each row's kind, and the filled cells of each kind."""
+    cells = {name: _texts(columns[name]) for name in columns if name != "name"}
     rows: dict[tuple, int] = {}
     table = zip(*cells.values(), strict=True) if cells else [()] * count
     kind = np.array([rows.setdefault(row, len(rows)) for row in table], dtype=np.int64)
-    is_geofabrik = "b" in {text.lower() for text in set(cells.get("oneway", ()))} or any(
-        name.lower() == "fclass" for name in columns
-    )
-    filled = (
-        {key: text.lower() for key, text in zip(cells, row, strict=True) if text} for row in rows
-    )
-    kinds = [as_tags(row, speed_unit, is_geofabrik) for row in filled]
-    return kind, kinds, np.array(names, dtype=object)
+    return kind, [
+        {name: text.lower() for name, text in zip(cells, row, strict=True) if text} for row in rows
+    ]
 
 
 def _single_lines(geometries: NDArray) -> tuple[NDArray, NDArray]:
@@ -59,7 +49,7 @@ def _single_lines(geometries: NDArray) -> tuple[NDArray, NDArray]:
     return geometries[is_line], rows[is_line]
 
 
-def _notes(joined: Joined, left_out: int, has_speeds: bool) -> tuple[str, ...]:
+def _joining_notes(joined: Joined, left_out: int) -> list[str]:
     counts = (
         (_("Features left out, being no lines or no roads to drive: %(count)s."), left_out),
         (_("Loose ends joined to a line within 5 m: %(count)s."), joined.ends_joined),
@@ -78,25 +68,40 @@ def _notes(joined: Joined, left_out: int, has_speeds: bool) -> tuple[str, ...]:
             joined.crossings_left,
         ),
     )
-    notes = [text % {"count": count} for text, count in counts if count]
-    if not has_speeds:
-        notes.append(_("No speeds were found, so each road has the usual speed of its class."))
-    return tuple(notes)
+    return [text % {"count": count} for text, count in counts if count]
+
+
+def _attribute_notes(cells: list[dict[str, str]], kinds: list[dict[str, str]]) -> Iterator[str]:
+    classes = {one.get("highway", "") for one in cells}
+    if unknown := sorted(word for word in classes if read_class(word) is None):
+        message = _("These classes are not known, and are read as unclassified roads: %(words)s.")
+        yield message % {"words": ", ".join(unknown[:10])}
+    speeds = (one.get(key, "") for one in kinds for key in ("maxspeed", "maxspeed:forward"))
+    if not any(map(tags.read_speed, speeds)):
+        yield _("No speeds were found, so each road has the usual speed of its class.")
 
 
 def read_lines(
     geometries: Sequence[shapely.Geometry | None] | NDArray,
     columns: Columns | None = None,
     *,
-    speed_unit: str | None = None,
+    is_mixed: bool = False,
     crossings: Crossings = "auto",
 ) -> Reading:
-    """A network from lines in WGS 84, with a sequence of cells for each attribute."""
+    """A network from lines in WGS 84, with a sequence of cells for each attribute.
+
+    Attributes are OpenStreetMap's tags, `speed` in km/h, and those that `as_layer` writes.
+    `is_mixed`: the layer also holds lines that are no roads, which have no `highway`.
+    """
+    columns = columns or {}
     shapes, rows = _single_lines(np.asarray(geometries, dtype=object))
     if not len(shapes):
         raise Refusal(_("The layer holds no lines, so it has no roads."))
     check_size(int(shapely.get_num_coordinates(shapes).sum()))
-    kind, kinds, names = _kinds(columns or {}, len(geometries), speed_unit)
+    kind, cells = _kinds(columns, len(geometries))
+    both = has_both(columns.get("oneway", ()))
+    kinds = [as_tags(one, both, is_mixed) for one in cells]
+    names = np.array(_texts(columns.get("name", [""] * len(geometries))), dtype=object)
     kind = kind[rows]
     profiles = np.array([tags.profile_of(one) or UNUSED for one in kinds])[kind]
     is_shore = np.array([one.get("natural") == "coastline" for one in kinds])[kind]
@@ -110,8 +115,8 @@ def read_lines(
     joined = join_lines(lines, is_final[is_road], crossings)
     shore = [geo.as_points(shapely.get_coordinates(shape)) for shape in shapes[is_shore]]
     left_out = len(geometries) - len(np.unique(rows[is_road | is_shore]))
-    has_speeds = any(one.get("maxspeed") or one.get("maxspeed:forward") for one in kinds)
-    return Reading(build_network(joined.lines, shore), _notes(joined, left_out, has_speeds))
+    notes = [*_joining_notes(joined, left_out), *_attribute_notes(cells, kinds)]
+    return Reading(build_network(joined.lines, shore), tuple(notes))
 
 
 def as_layer(network: Network) -> tuple[NDArray, dict[str, list]]:

@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import lzma
+import re
 import tempfile
 import zipfile
 import zlib
@@ -104,6 +105,14 @@ def _block_size(header: bytes) -> int:
     raise EOFError("a block has no size")
 
 
+def _check_remark(path: Path) -> None:
+    """Overpass ends an answer that it could not finish with a remark, in a well-formed file."""
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - HEAD_BYTES))
+        if remark := re.search(rb"<remark>\s*(runtime error[^<]*)", file.read()):
+            raise EOFError(remark[1].decode(errors="replace").strip())
+
+
 @contextmanager
 def open_osm(path: Path) -> Iterator[osmium.io.File]:
     """A file for osmium to read. Any failure to read it within the block becomes a Refusal."""
@@ -115,8 +124,7 @@ def open_osm(path: Path) -> Iterator[osmium.io.File]:
             kind = _format_of(_head(path))
             if kind is None:
                 raise Refusal(_("This is not an OpenStreetMap file (.osm or .osm.pbf)."))
-            if kind == "pbf":
-                _check_blocks(path)
+            (_check_blocks if kind == "pbf" else _check_remark)(path)
             # An absolute path, since libosmium would fetch a name that looks like an address.
             yield osmium.io.File(str(path.resolve()), kind)
     except (*UNPACKING_ERRORS, *READING_ERRORS) as error:
