@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.contrib.gis.db import models
 from django.core.validators import MaxValueValidator
 from django.utils import timezone
@@ -11,6 +13,13 @@ from ierms_core.validators import positive
 MOST_WATER = 100_000_000
 
 
+def once_closed(collector: Any, field: Any, incidents: Any, using: str) -> None:
+    """What burns cannot be deleted: the fire's index would drop to nothing, unseen."""
+    if still_open := incidents.filter(closed_at=None):
+        models.RESTRICT(collector, field, still_open, using)
+    models.SET_NULL(collector, field, incidents, using)
+
+
 class Incident(Record):
     class State(models.TextChoices):
         REPORTED = "reported", _("reported")
@@ -22,9 +31,9 @@ class Incident(Record):
     # The name and position are copies, so that the record outlives the site.
     name = models.CharField(_("place"), max_length=200)
     location = models.PointField(_("position"))
-    site = models.ForeignKey(Site, models.SET_NULL, null=True, blank=True, related_name="incidents")
+    site = models.ForeignKey(Site, once_closed, null=True, blank=True, related_name="incidents")
     cluster = models.ForeignKey(Cluster, models.SET_NULL, null=True, blank=True, related_name="+")
-    chemical = models.ForeignKey(Chemical, models.SET_NULL, null=True, blank=True, related_name="+")
+    chemical = models.ForeignKey(Chemical, once_closed, null=True, blank=True, related_name="+")
     tonnes = models.FloatField(_("tonnes"), null=True, blank=True, validators=[positive])
 
     state = models.CharField(max_length=10, choices=State, default=State.REPORTED, db_index=True)
