@@ -1,0 +1,93 @@
+"""Solves a fleet problem: search, priority shares, proof, then fewer moves."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from ierms_core.solver import Deadline
+
+from .moves import day, list_moves, reduce_moves
+from .period import Period
+from .problem import FleetPlan, FleetProblem, PriorityShortfall
+
+DEFAULT_SECONDS = 45.0
+
+
+def solve(
+    problem: FleetProblem,
+    deadline: Deadline,
+    starts: Sequence[np.ndarray] = (),
+    progress: Callable[[int, int], None] | None = None,
+    fewer_moves: bool = True,
+    seed: int = 0,
+) -> FleetPlan:
+    """The best plan found by the deadline, and never one worse than any of the `starts`.
+
+    `progress` is told the objective and the bound so far.
+    """
+    random = np.random.default_rng(seed)
+
+    def in_turn(chosen: list[Period], fraction: float) -> Iterator[tuple[Period, Deadline]]:
+        stage = deadline.share(fraction)
+        for index, period in enumerate(chosen):
+            if stage.expired():
+                return
+            yield period, stage.share(1 / (len(chosen) - index))
+            if progress:
+                progress(sum(p.value for p in periods), sum(p.bound for p in periods))
+
+    # The products here are too small to share out: BLAS threads only wait on each other.
+    with threadpool_limits(1, user_api="blas"):
+        periods = [Period(problem, index) for index in range(len(problem.costs))]
+        for start in starts:
+            for period, placement in zip(periods, start, strict=True):
+                period.offer(placement)
+        for period, share in in_turn(periods, 0.6):
+            period.offer(periods[periods.index(period) - 1].placement)
+            period.search(share, random)
+        for period, share in in_turn([p for p in periods if not p.shares_proven], 0.6):
+            period.settle_priority(share.share(0.8))
+            period.search(share, random)
+        # The second round spends on the hard periods what the easy ones left over.
+        for fraction in (0.6, 0.6) if fewer_moves else (0.7, 1.0):
+            for period, share in in_turn([p for p in periods if p.value < p.bound], fraction):
+                period.prove(share)
+        fewest = fewer_moves and reduce_moves(periods, deadline.share(0.9), random)
+    return _plan(problem, periods, fewest, deadline)
+
+
+def _plan(
+    problem: FleetProblem, periods: list[Period], fewest: bool, deadline: Deadline
+) -> FleetPlan:
+    placement = day(periods)
+    objective = int(problem.covered_worth(placement).sum())
+    bound = sum(period.bound for period in periods)
+    _verify(problem, placement, objective == sum(p.value for p in periods) and objective <= bound)
+    shortfalls = tuple(
+        PriorityShortfall(index, vehicle_type, floor / cover.priority_total, period.shares_proven)
+        for index, period in enumerate(periods)
+        for vehicle_type, (cover, floor) in enumerate(
+            zip(period.covers, period.floors, strict=True)
+        )
+        if floor < cover.required
+    )
+    if not shortfalls:
+        status = "optimal" if objective == bound else "feasible"
+    else:
+        status = "infeasible" if any(period.share_impossible for period in periods) else "unknown"
+    moves = list_moves(placement)
+    return FleetPlan(
+        status, objective, bound, deadline.elapsed(), placement, moves, fewest, shortfalls
+    )
+
+
+def _verify(problem: FleetProblem, placement: np.ndarray, figures_agree: bool) -> None:
+    """Check the answer on the problem as given, with none of the reductions."""
+    if not (
+        figures_agree
+        and (placement >= 0).all()
+        and (placement.sum(axis=1) <= problem.fleet).all()
+        and (placement.sum(axis=2) <= problem.site_capacity).all()
+    ):
+        raise AssertionError("The fleet plan failed its own check.")
