@@ -1,0 +1,158 @@
+"""A dispatch problem: the free vehicles, the open calls and the minutes between them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+import numpy as np
+
+from ierms_core.errors import Refusal
+from ierms_core.text import gettext as _
+
+URGENCIES = ("life", "fire", "exposure")
+LEAST_WEIGHT = 0.1
+MOST_RLHI = 12
+MOST_MINUTES = 1_000_000
+MOST_WATER = 1_000_000_000
+MOST_VEHICLES = 100_000
+
+
+def require_number(field: str, value: object, most: int, whole: bool = False) -> None:
+    """Refuse anything but a number from 0 to `most`. NaN fails the comparison too."""
+    is_number = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
+    if is_number and 0 <= value <= most:  # type: ignore[operator]
+        return
+    if whole:
+        message = _("%(field)s must be a whole number from 0 to %(most)s, not %(value).40r.")
+    else:
+        message = _("%(field)s must be a number from 0 to %(most)s, not %(value).40r.")
+    raise Refusal(message % {"field": field, "most": f"{most:,}", "value": value})
+
+
+@dataclass(frozen=True)
+class VehicleType:
+    name: str
+    capacity: int
+    time_factor: float = 1.0
+    setup_minutes: float = 0.0
+    command: bool = False
+
+    def __post_init__(self) -> None:
+        require_number("capacity", self.capacity, MOST_WATER, whole=True)
+        require_number("time_factor", self.time_factor, 100)
+        require_number("setup_minutes", self.setup_minutes, MOST_MINUTES)
+        if self.time_factor == 0:
+            raise Refusal(_("time_factor must be above 0."))
+
+
+@dataclass(frozen=True)
+class Depot:
+    """`fleet` counts the free vehicles by the name of their type."""
+
+    name: str
+    fleet: Mapping[str, int]
+    turnout_minutes: float = 0.0
+    mutual_aid: bool = False
+
+    def __post_init__(self) -> None:
+        require_number("turnout_minutes", self.turnout_minutes, MOST_MINUTES)
+        for name, count in self.fleet.items():
+            require_number(f"fleet.{name}", count, MOST_VEHICLES, whole=True)
+
+
+@dataclass(frozen=True)
+class Call:
+    """A burning or exposed site. The `_sent` fields hold what is there or on its way already."""
+
+    name: str
+    rlhi: float
+    demand: int
+    urgency: str = "fire"
+    water_sent: int = 0
+    command_sent: bool = False
+    vehicles_sent: int = 0
+
+    def __post_init__(self) -> None:
+        require_number("rlhi", self.rlhi, MOST_RLHI)
+        require_number("demand", self.demand, MOST_WATER, whole=True)
+        require_number("water_sent", self.water_sent, 1000 * MOST_WATER, whole=True)
+        require_number("vehicles_sent", self.vehicles_sent, MOST_WATER, whole=True)
+        if self.urgency not in URGENCIES:
+            message = _("urgency must be life, fire or exposure, not %(value).40r.")
+            raise Refusal(message % {"value": self.urgency})
+
+    @property
+    def weight(self) -> float:
+        """Life at risk adds the whole scale, so it outranks any call without."""
+        return max(self.rlhi, LEAST_WEIGHT) + (MOST_RLHI if self.urgency == "life" else 0)
+
+    @property
+    def urgent(self) -> bool:
+        return self.urgency != "exposure"
+
+    @property
+    def water_needed(self) -> int:
+        return max(0, self.demand - self.water_sent)
+
+    @property
+    def lacks_command(self) -> bool:
+        """An exposure with no demand asks for nothing, not even a command vehicle."""
+        return not self.command_sent and (self.urgent or self.demand > 0)
+
+    @property
+    def lacks_vehicle(self) -> bool:
+        return self.urgent and not (self.vehicles_sent or self.water_sent or self.command_sent)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """`calls` are in the order reported. `base_minutes[call, depot]` is infinite with no road."""
+
+    vehicle_types: Sequence[VehicleType]
+    depots: Sequence[Depot]
+    calls: Sequence[Call]
+    base_minutes: np.ndarray
+    command_rule: bool = True
+    response_limit_minutes: float = 15.0
+
+    def __post_init__(self) -> None:
+        require_number("response_limit_minutes", self.response_limit_minutes, MOST_MINUTES)
+        self._check_type_names()
+        object.__setattr__(self, "base_minutes", self._checked_minutes())
+
+    @property
+    def command_applies(self) -> bool:
+        return self.command_rule and any(kind.command for kind in self.vehicle_types)
+
+    def fleet(self) -> np.ndarray:
+        """The free vehicles, [depot, type]."""
+        rows = [[d.fleet.get(kind.name, 0) for kind in self.vehicle_types] for d in self.depots]
+        return np.array(rows, dtype=np.int64).reshape(len(self.depots), len(self.vehicle_types))
+
+    def travel_minutes(self, call: int, depot: int, vehicle_type: int) -> float:
+        driving = self.vehicle_types[vehicle_type].time_factor * self.base_minutes[call, depot]
+        return float(self.depots[depot].turnout_minutes + driving)
+
+    def _check_type_names(self) -> None:
+        names = [kind.name for kind in self.vehicle_types]
+        for name in names:
+            if names.count(name) > 1:
+                raise Refusal(_("Two vehicle types are named %(name)s.") % {"name": name})
+        for depot in self.depots:
+            if unknown := sorted(set(depot.fleet) - set(names)):
+                message = _("The fleet of %(depot)s has %(name)s, which is not a vehicle type.")
+                raise Refusal(message % {"depot": depot.name, "name": unknown[0]})
+
+    def _checked_minutes(self) -> np.ndarray:
+        shape = (len(self.calls), len(self.depots))
+        minutes = np.array(self.base_minutes, dtype=float)
+        if minutes.size == 0 and 0 in shape:
+            minutes = minutes.reshape(shape)
+        if minutes.shape != shape:
+            raise Refusal(_("travel_minutes needs a row per call and a column per depot."))
+        usable = (minutes >= 0) & ((minutes <= MOST_MINUTES) | (minutes == np.inf))
+        for call, depot in np.argwhere(~usable)[:1]:
+            field = f"travel_minutes[{call}][{depot}]"
+            require_number(field, float(minutes[call, depot]), MOST_MINUTES)
+        minutes.flags.writeable = False
+        return minutes

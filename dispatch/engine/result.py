@@ -1,0 +1,61 @@
+"""What a solve returns. Calls, depots and vehicle types are indices into the problem."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Assignment:
+    call: int
+    depot: int
+    vehicle_type: int
+    count: int = 1
+    travel_minutes: float = 0.0
+    late: bool = False
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """What a call still lacks. `vehicle` says that a life or fire call has none at all.
+
+    `cause` is no-road, fleet-used-up, no-command, not-sent or no-plan; `reason` says it in words.
+    """
+
+    call: int
+    water: int
+    command: bool
+    vehicle: bool
+    cause: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Indicators:
+    """The thesis's measures of a plan, and the two by which policies are compared."""
+
+    vehicles: int
+    total_travel_minutes: float
+    first_arrival_minutes: float
+    setup_minutes: float
+    water_sent: int
+    surplus: int
+    water_left: int
+    water_short: int
+    weighted_minutes: float
+
+
+@dataclass(frozen=True)
+class Result:
+    """`status` is optimal only when proven, else feasible or infeasible.
+
+    `objective` is None when infeasible, and `bound` is None for a plan that was not optimised.
+    """
+
+    policy: str
+    status: str
+    objective: float | None
+    bound: float | None
+    seconds: float
+    assignments: tuple[Assignment, ...]
+    shortfalls: tuple[Shortfall, ...]
+    indicators: Indicators
+    reason: str = ""
