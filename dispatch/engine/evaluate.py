@@ -7,7 +7,7 @@ import numpy as np
 
 from dispatch.engine.checker import verify
 from dispatch.engine.policies import DEFAULT_POLICY, Policy, policy_named
-from dispatch.engine.problem import MOST_VEHICLES, Problem, require_number
+from dispatch.engine.problem import MOST_VEHICLES, Problem, fleet_counts, require_number
 from dispatch.engine.result import Assignment, Indicators, Result, Shortfall
 from dispatch.engine.tables import MINUTES_TOLERANCE, Tables, objective_weight, tabulate
 from ierms_core.errors import Refusal
@@ -42,7 +42,7 @@ def evaluate(
 
 
 def _refuse_impossible(problem: Problem, sent: Counter[tuple[int, int, int]]) -> None:
-    free = problem.fleet()
+    free = fleet_counts(problem.depots, problem.vehicle_types)
     for (call, depot, kind), count in sent.items():
         names = {
             "call": problem.calls[call].name,

@@ -60,6 +60,12 @@ class Depot:
             require_number(f"fleet.{name}", count, MOST_VEHICLES, whole=True)
 
 
+def fleet_counts(depots: Sequence[Depot], types: Sequence[VehicleType]) -> np.ndarray:
+    """The free vehicles, [depot, type]."""
+    rows = [[depot.fleet.get(kind.name, 0) for kind in types] for depot in depots]
+    return np.array(rows, dtype=np.int64).reshape(len(depots), len(types))
+
+
 @dataclass(frozen=True)
 class Call:
     """A burning or exposed site. The `_sent` fields hold what is there or on its way already."""
@@ -123,11 +129,6 @@ class Problem:
     @property
     def command_applies(self) -> bool:
         return self.command_rule and any(kind.command for kind in self.vehicle_types)
-
-    def fleet(self) -> np.ndarray:
-        """The free vehicles, [depot, type]."""
-        rows = [[d.fleet.get(kind.name, 0) for kind in self.vehicle_types] for d in self.depots]
-        return np.array(rows, dtype=np.int64).reshape(len(self.depots), len(self.vehicle_types))
 
     def travel_minutes(self, call: int, depot: int, vehicle_type: int) -> float:
         driving = self.vehicle_types[vehicle_type].time_factor * self.base_minutes[call, depot]

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dispatch.engine.policies import PUBLISHED_TRAVEL_LIMIT, Policy
-from dispatch.engine.problem import LEAST_WEIGHT, Call, Problem
+from dispatch.engine.problem import LEAST_WEIGHT, Call, Problem, fleet_counts
 
 # Sums such as 3 + 1.2 x 10 must not pass a limit of 15 by a rounding error.
 MINUTES_TOLERANCE = 1e-9
@@ -100,7 +100,7 @@ def objective_weight(call: Call, policy: Policy) -> float:
 
 def tabulate(problem: Problem, policy: Policy) -> Tables:
     types, depots, calls = problem.vehicle_types, problem.depots, problem.calls
-    fleet = problem.fleet()
+    fleet = fleet_counts(depots, types)
     depot, kind = np.nonzero(fleet)
     capacity = np.array([t.capacity for t in types], dtype=np.int64)
     turnout = np.array([d.turnout_minutes for d in depots], dtype=float)[depot]
