@@ -46,12 +46,13 @@ def name_key(name: str) -> str:
 
 @dataclass(frozen=True)
 class Entry(Generic[Key]):
-    """A chemical to be found. A synonym may also be a further CAS number."""
+    """A chemical to be found. `other_cas` are numbers under which it is also sold or reported."""
 
     key: Key
     name: str
     cas: str = ""
     synonyms: tuple[str, ...] = ()
+    other_cas: tuple[str, ...] = ()
 
 
 class Matcher(Generic[Key]):
@@ -71,11 +72,10 @@ class Matcher(Generic[Key]):
         self._names.setdefault(name_key(entry.name), entry.key)
         if entry.cas:
             self._numbers[entry.cas].append(entry.key)
+        for number in entry.other_cas:
+            self._further_numbers[number].append(entry.key)
         for synonym in entry.synonyms:
-            if number := clean_cas(synonym):
-                self._further_numbers[number].append(entry.key)
-            else:
-                self._synonyms.setdefault(name_key(synonym), entry.key)
+            self._synonyms.setdefault(name_key(synonym), entry.key)
 
     def match(self, name: str = "", cas: str = "") -> Key | None:
         """The chemical meant, or None. A wrong CAS number, or another chemical's, is refused."""

@@ -10,11 +10,16 @@ from hazard.engine.substance import Substance
 from ierms_core.errors import Refusal
 from ierms_core.text import gettext as _
 
+FULL_TANKER_TONNES = 30.0
+
 
 @dataclass(frozen=True)
 class Stock:
+    """`guessed` marks tonnes that nobody reported."""
+
     substance: Substance
     tonnes: float
+    guessed: bool = False
 
     def __post_init__(self) -> None:
         if not 0 <= self.tonnes < math.inf:

@@ -21,6 +21,7 @@ class SiteWarning:
             "oxidiser": _("Oxidising stock: %(names)s"),
             "unrated": _("No ratings for %(names)s: the hazard may be higher than shown"),
             "no-thresholds": _("No COMAH thresholds for %(names)s: counted as upper tier"),
+            "guessed": _("The quantity of %(names)s is not known: counted as a full road tanker"),
             "assessed-low": _("The stocks give a higher index than the assessed one"),
         }[self.kind] % {"names": "; ".join(self.chemicals)}
 
@@ -40,6 +41,7 @@ def site_warnings(index: SiteIndex) -> tuple[SiteWarning, ...]:
         "oxidiser": sorted(name for name, marks in held.items() if OXIDISER in marks),
         "unrated": list(index.unrated),
         "no-thresholds": list(index.no_thresholds),
+        "guessed": [stock.substance.name for stock in index.site.stocks if stock.guessed],
     }
     warnings = [SiteWarning(kind, tuple(names)) for kind, names in named.items() if names]
     if index.computed > index.lhi:

@@ -10,6 +10,7 @@ LIBRARY_FILE = Path(__file__).with_name("chemicals.csv")
 def read_library() -> list[dict[str, Any]]:
     """A row for each chemical, under the Chemical model's field names.
 
+    A note states an assumption.
     Where two share a CAS number, the one that the bare number means comes first.
     """
     with LIBRARY_FILE.open(encoding="utf-8", newline="") as file:
@@ -22,7 +23,7 @@ def _typed(row: dict[str, str]) -> dict[str, Any]:
         **row,
         **{name: int(row[name]) for name in ("health", "flammability", "instability")},
         **{name: float(row[name]) if row[name] else None for name in amounts},
-        "special": row["special"].split(),
+        "assumed": bool(row["note"]),
         "categories": row["categories"].split(),
         "synonyms": [synonym for synonym in row["synonyms"].split(";") if synonym],
     }

@@ -13,8 +13,8 @@ QATAR = Frame(51.5, 25.9)
 def library_substance(row):
     named = Thresholds(row["lower_tonnes"], row["upper_tonnes"]) if row["upper_tonnes"] else None
     ratings = (row["health"], row["flammability"], row["instability"])
-    marks, categories = tuple(row["special"]), tuple(row["categories"])
-    return Substance(row["name"], *ratings, marks, categories, named, bool(row["assumption"]))
+    marks, categories = tuple(row["special"].split()), tuple(row["categories"])
+    return Substance(row["name"], *ratings, marks, categories, named, row["assumed"])
 
 
 LIBRARY = {row["name"]: library_substance(row) for row in read_library()}

@@ -10,19 +10,22 @@ from tests.hazard.engine.builders import LIBRARY
 from tests.shared_data import shared_file
 
 ROWS = read_library()
-MATCHER = Matcher(Entry(r["name"], r["name"], r["cas"], tuple(r["synonyms"])) for r in ROWS)
+MATCHER = Matcher(
+    Entry(r["name"], r["name"], r["cas"], tuple(r["synonyms"]), tuple(r["other_cas"].split()))
+    for r in ROWS
+)
 
 
 def test_every_library_row_is_complete_and_found_by_each_of_its_names():
     assert len(ROWS) >= 150
     for row in ROWS:
         substance = LIBRARY[row["name"]]
-        assert not row["cas"] or clean_cas(row["cas"]) == row["cas"], row
+        assert all(clean_cas(cas) == cas for cas in f"{row['cas']} {row['other_cas']}".split()), row
         assert set(substance.ratings) <= set(range(5)) and substance.thresholds, row
         assert set(row["categories"]) <= set(CATEGORIES), row
-        assert set(row["special"]) <= set(SPECIAL_MARKS), row
+        assert set(substance.special) <= set(SPECIAL_MARKS), row
         for name in [row["name"], *row["synonyms"]]:
-            assert clean_cas(name) or MATCHER.match(name, row["cas"]) == row["name"]
+            assert MATCHER.match(name, row["cas"]) == row["name"]
 
 
 @pytest.mark.parametrize("file", ["rmp_houston_ship_channel", "rmp_facility_chemicals"])
