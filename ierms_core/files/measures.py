@@ -32,7 +32,7 @@ class Measure:
             return None
         value, cell_unit = self._split(cell)
         if self.field.unit:
-            value = self._convert(value, self._unit(cell, cell_unit, plain(row_unit)), density)
+            value = self._convert(value, self._unit(cell_unit, plain(row_unit)), density)
         elif cell_unit:
             raise numbers.not_a_number(cell)
         return self._checked(value, cell)
@@ -49,7 +49,7 @@ class Measure:
         value = numbers.read_digits(digits, self.mark, whole, self.trust_point)
         return numbers.finite(value, cell), rest
 
-    def _unit(self, cell: Any, in_cell: str, in_row: str) -> units.Unit:
+    def _unit(self, in_cell: str, in_row: str) -> units.Unit:
         if self.header_unit and not (in_cell or in_row):
             return self._named(self.header_unit)
         stated = [self._named(text) for text in (in_cell, in_row) if text]
@@ -65,10 +65,10 @@ class Measure:
             return self._named(fallback)
         raise Unclear(
             _(
-                "“%(value)s” has no unit. Put one in the header, such as “%(name)s (%(unit)s)”, "
+                "The number has no unit. Put one in the header, such as “%(name)s (%(unit)s)”, "
                 "or say which unit the file uses."
             )
-            % {"value": shown(cell), "name": self.field.label, "unit": self.field.unit},
+            % {"name": self.field.label, "unit": self.field.unit},
             "unit",
         )
 

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -24,6 +24,7 @@ class IndexMove:
     before: float | None
     after: float
     lower_bound: bool = False
+    was_lower_bound: bool = False
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Question:
     option: str
     keys: list[str]
     choices: list[tuple[str, str]]
+    unset: str = ""  # What happens to a key that has no answer.
 
 
 @dataclass
@@ -54,9 +56,11 @@ class Plan:
     def remove(self, subject: str, detail: str = "", count: int = 1) -> None:
         self.changes.append(Change(REMOVED, str(subject), str(detail), "", count))
 
-    def ask(self, option: str, keys: Sequence[str], choices: Sequence[tuple[str, Any]]) -> None:
+    def ask(
+        self, option: str, keys: Sequence[str], choices: Sequence[tuple[str, Any]], unset: str = ""
+    ) -> None:
         labelled = [(str(value), str(label)) for value, label in choices]
-        self.questions.append(Question(option, list(keys), labelled))
+        self.questions.append(Question(option, list(keys), labelled, unset))
 
     def counts(self) -> Counter[str]:
         counts: Counter[str] = Counter()
@@ -64,9 +68,9 @@ class Plan:
             counts[change.action] += change.count
         return counts
 
-    def digest(self) -> str:
-        """Equal for two plans that would show the user the same changes."""
+    def digest(self, bad_rows: Iterable[int]) -> str:
+        """Equal for two plans that make the same changes and leave out the same rows."""
         digest = hashlib.sha256()
-        for item in (*self.changes, *self.moves):
+        for item in (*self.changes, *self.moves, sorted(bad_rows)):
             digest.update(repr(item).encode())
         return digest.hexdigest()

@@ -4,5 +4,6 @@ from ierms_core.models.city import City, WaterUnit
 from ierms_core.models.job import Job
 from ierms_core.models.record import Record, Topic
 from ierms_core.models.token import ApiToken
+from ierms_core.models.upload import Upload
 
-__all__ = ["ApiToken", "AuditEntry", "Change", "City", "Job", "Record", "Topic", "WaterUnit"]
+__all__ = ["ApiToken", "AuditEntry", "Change", "City", "Job", "Record", "Topic", "Upload", "WaterUnit"]

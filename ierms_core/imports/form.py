@@ -1,0 +1,134 @@
+"""The preview page's choices: from a report to controls, and from the posted form to settings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from ierms_core import units
+from ierms_core.files.cleaning import name_key
+from ierms_core.files.fields import Type, main_measure, with_parts
+from ierms_core.imports.kind import Kind, Option
+from ierms_core.imports.settings import options_of
+from ierms_core.models import City
+
+# An empty answer may itself be a choice, such as "leave out".
+_UNANSWERED = "?"
+
+
+@dataclass(frozen=True)
+class Control:
+    """A list to choose from or, with no choices, a text box."""
+
+    name: str
+    label: str
+    value: str
+    choices: list[tuple[str, Any]] = field(default_factory=list)
+    hint: str = ""
+    needed: bool = False
+
+
+@dataclass(frozen=True)
+class Choices:
+    kind: Kind
+    city: City
+    settings: Mapping[str, Any]
+    report: Mapping[str, Any]
+
+    def columns(self) -> list[Control]:
+        headers, found = self.report["headers"], self.report["columns"]
+        choices = [("", _("not in the file")), *((header, header) for header in headers)]
+        examples = {
+            header: " · ".join(dict.fromkeys(filter(None, cells)))
+            for header, *cells in zip(headers, *self.report["sample"], strict=True)
+        }
+        controls = []
+        for wanted in with_parts(self.kind.fields_for(self.city)) if headers else ():
+            header = found.get(wanted.name, "")
+            is_position = wanted.name == "position"
+            controls.append(
+                Control(
+                    f"column.{wanted.name}",
+                    _("position in one cell") if is_position else wanted.label,
+                    header if header in headers else "",
+                    choices,
+                    examples.get(header, ""),
+                    needed=wanted.required and not {wanted.name, wanted.alternative} & set(found),
+                )
+            )
+        return controls
+
+    def options(self) -> list[Control]:
+        """Those that would settle an error come first."""
+        asked = {error["option"] for error in self.report["errors"]}
+        controls = [
+            Control(
+                f"option.{option.name}",
+                option.label,
+                self.settings.get(option.name, ""),
+                self._choices(option),
+                option.example,
+                needed=option.name in asked,
+            )
+            for option in options_of(self.kind).values()
+            if not option.mapping and (option.name in asked or self._applies(option))
+        ]
+        return sorted(controls, key=lambda control: not control.needed)
+
+    def _applies(self, option: Option) -> bool:
+        fields = self.kind.fields_for(self.city)
+        types, measure = {wanted.type for wanted in fields}, main_measure(fields)
+        applies = {
+            "sheet": bool(self.report["sheets"]),
+            "unit": measure is not None,
+            "density": measure is not None and units.MASS in measure.dimensions,
+            "dates": Type.DATETIME in types,
+            "axes": Type.POSITION in types,
+            "crs": Type.POSITION in types,
+        }
+        return option.name in self.settings or applies.get(option.name, True)
+
+    def _choices(self, option: Option) -> list[tuple[str, Any]]:
+        measure = main_measure(self.kind.fields_for(self.city))
+        offered = {
+            "sheet": self.report["sheets"],
+            "unit": units.symbols(*measure.dimensions) if measure else [],
+        }
+        choices = [(name, name) for name in offered.get(option.name, ())] or list(option.choices)
+        return [("", _("not set")), *choices] if choices else []
+
+    def questions(self) -> list[tuple[str, list[Control]]]:
+        options = options_of(self.kind)
+        return [
+            (options[question["option"]].label, self._answers(question))
+            for question in self.report["questions"]
+        ]
+
+    def _answers(self, question: Mapping[str, Any]) -> list[Control]:
+        name = question["option"]
+        given = {name_key(key): value for key, value in self.settings.get(name, {}).items()}
+        choices = [(_UNANSWERED, question["unset"] or _("not set")), *question["choices"]]
+        return [
+            Control(f"{name}.{key}", key, given.get(name_key(key), _UNANSWERED), choices)
+            for key in question["keys"]
+        ]
+
+    def posted(self, data: Mapping[str, Any]) -> dict[str, Any]:
+        """The settings with the user's changes. An untouched column is left to be recognised."""
+        settings = {k: dict(v) if isinstance(v, dict) else v for k, v in self.settings.items()}
+        answers = [control for _label, controls in self.questions() for control in controls]
+        for control in (*self.columns(), *self.options(), *answers):
+            value = data.get(control.name, control.value)
+            group, _dot, name = control.name.partition(".")
+            if value == control.value:
+                continue
+            if group == "option":
+                settings[name] = value.strip()
+            elif value == _UNANSWERED and group != "column":
+                settings.get(group, {}).pop(name, None)
+            else:
+                settings.setdefault(group, {})[name] = value
+        if settings.get("sheet") != self.settings.get("sheet"):
+            settings.pop("column", None)
+        return settings
