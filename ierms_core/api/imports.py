@@ -100,6 +100,7 @@ class ImportKindsView(CityApiView):
     """What can be imported and exported."""
 
     serializer_class = ImportKindSerializer
+    filter_backends = ()
 
     @extend_schema(responses=ImportKindSerializer(many=True))
     def get(self, request: Request, **path_values: Any) -> Response:
