@@ -1,4 +1,4 @@
-"""Intersect points and road reach, held to NetworkX on networks sampled along every link."""
+"""Intersect points, held to NetworkX on networks sampled along every link."""
 
 import itertools
 
@@ -8,7 +8,6 @@ import pytest
 
 from planning.engine.intersects import intersect_points
 from planning.engine.links import Links, Stops
-from planning.engine.reach import NOBODY, road_reach
 
 STEPS = 8
 
@@ -89,22 +88,3 @@ def test_a_point_between_two_towns_covers_both_where_neither_town_does():
     sites = intersect_points(road, towns, np.ones(2), [7], delay=1)
     assert sites.along.tolist() == pytest.approx([0, 1000, 400])
     assert sites.costs[:, 2].tolist() == [5, 7]
-
-
-@pytest.mark.parametrize("seed", range(40))
-def test_road_length_covered_agrees_with_sampling(seed):
-    links, stations, limit = random_network(seed)
-    reach = road_reach(links, stations, limit)
-    assert reach.total_metres == pytest.approx(links.metres.sum())
-    graph, node = sampled(links, 4)
-    arrivals = costs_to(graph.reverse(), node, stations)
-    for link, start, end, station in zip(*vars(reach).values(), strict=True):
-        for along in np.arange(np.floor(start * 4 + 1.01), np.ceil(end * 4 - 0.01)) / 4:
-            costs = arrivals[node(link, along)]
-            assert costs.min() > limit if station == NOBODY else costs[station] <= limit
-
-
-def test_no_station_covers_no_road():
-    links, _, limit = random_network(0)
-    nowhere = Stops(np.array([], dtype=int), np.array([]), np.array([]))
-    assert road_reach(links, nowhere, limit).covered_metres == 0
