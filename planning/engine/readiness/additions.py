@@ -1,0 +1,173 @@
+"""The fewest vehicles to add to the depots so that no case falls short.
+
+A model chooses them for a few of the worst cases, the real dispatch then tries every case, and
+the worst that still fail join the model. What is reported as closed was therefore dispatched.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from ortools.sat.python.cp_model import CpModel, LinearExpr
+
+from dispatch.engine.problem import MOST_VEHICLES, Problem, fleet_counts
+from dispatch.engine.result import Result
+from ierms_core.solver import Deadline, solve_model
+
+from .verdict import Verdict, judge, worst_first
+
+Added = Counter[tuple[int, int]]  # vehicles by (depot, type)
+Dispatch = Callable[[Sequence[Problem]], list[Result]]
+CASES_PER_ROUND = 3
+MODEL_SECONDS = 3.0
+SWAP_ROUNDS = 4
+
+
+@dataclass(frozen=True)
+class Remedy:
+    added: Added
+    verdicts: list[Verdict]  # of every case, dispatched again with the added vehicles
+    complete: bool  # False if the time ran out with cases untried
+
+
+def with_added(problem: Problem, added: Added) -> Problem:
+    depots = list(problem.depots)
+    for (depot, vehicle_type), count in added.items():
+        fleet = Counter(depots[depot].fleet)
+        fleet[problem.vehicle_types[vehicle_type].name] += count
+        depots[depot] = replace(depots[depot], fleet=dict(fleet))
+    return replace(problem, depots=depots)
+
+
+def close_gaps(
+    cases: Sequence[Problem], verdicts: Sequence[Verdict], dispatch: Dispatch, deadline: Deadline
+) -> Remedy:
+    """All cases share their depots and vehicle types."""
+    added: Added = Counter()
+    failing = [index for index in worst_first(verdicts) if verdicts[index].gap]
+    modelled: list[int] = []
+    while waiting := [index for index in failing if index not in modelled]:
+        # A case that the vehicles so far can serve adds nothing to the model.
+        short = _first_unserved(cases, waiting, added, deadline)
+        modelled += short
+        found = _fewest([cases[index] for index in modelled], deadline) if short else None
+        if found is None:
+            break
+        added = found
+    complete = not deadline.expired()
+    if not added and not failing:
+        return Remedy(added, list(verdicts), complete)
+    trials = [with_added(case, added) for case in cases]
+    results = dispatch(trials)
+    if extra := _replace_late(trials, results, dispatch, deadline):
+        added += extra
+        trials = [with_added(case, added) for case in cases]
+        results = dispatch(trials)
+    return Remedy(added, [judge(*pair) for pair in zip(trials, results, strict=True)], complete)
+
+
+def _first_unserved(
+    cases: Sequence[Problem], waiting: list[int], added: Added, deadline: Deadline
+) -> list[int]:
+    short: list[int] = []
+    for index in waiting:
+        model, case = CpModel(), with_added(cases[index], added)
+        _serve(model, case, fleet_counts(case.depots, case.vehicle_types).astype(object))
+        if solve_model(model, _step(deadline)).values is None:
+            short.append(index)
+        if len(short) == CASES_PER_ROUND:
+            break
+    return short
+
+
+def _fewest(cases: list[Problem], deadline: Deadline) -> Added | None:
+    """Among equally few: at the depots nearest to these cases, and then the smaller types."""
+    model, first = CpModel(), cases[0]
+    supply = fleet_counts(first.depots, first.vehicle_types).astype(object)
+    minutes = np.nan_to_num(np.vstack([case.base_minutes for case in cases]), posinf=1e6)
+    depot_rank = minutes.mean(axis=0).argsort().argsort()
+    type_rank = np.argsort([kind.capacity for kind in first.vehicle_types]).argsort()
+    extra = {
+        (depot, vehicle_type): model.new_int_var(0, MOST_VEHICLES // 2, "")
+        for depot, vehicle_type in np.ndindex(supply.shape)
+        if not first.depots[depot].mutual_aid
+    }
+    for cell, count in extra.items():
+        supply[cell] += count
+    for case in cases:
+        _serve(model, case, supply)
+    costs = [100 * supply.size + depot_rank[d] * len(type_rank) + type_rank[t] for d, t in extra]
+    model.minimize(LinearExpr.weighted_sum(list(extra.values()), list(map(int, costs))))
+    values = solve_model(model, _step(deadline), linearization_level=2).values
+    if values is None:
+        return None
+    return +Counter({cell: int(values[count.index]) for cell, count in extra.items()})
+
+
+def _serve(model: CpModel, case: Problem, supply: np.ndarray) -> None:
+    """Every call gets its water and command vehicle, in time wherever an own depot is in time."""
+    capacity = np.array([kind.capacity for kind in case.vehicle_types])
+    commands = np.array([kind.command and case.command_applies for kind in case.vehicle_types])
+    own = np.array([[not depot.mutual_aid] for depot in case.depots])
+    used = np.zeros(supply.shape, dtype=object)
+    for index, call in enumerate(case.calls):
+        minutes = _minutes(case, index)
+        in_time, by_road = minutes <= case.response_limit_minutes, np.isfinite(minutes)
+        needs = [(capacity, call.demand), (commands.astype(int), int(call.lacks_command))]
+        needs = [(gives, need) for gives, need in needs if (own & by_road & (gives > 0)).any()]
+        allowed = in_time.copy()
+        for gives, _need in needs:
+            if not (own & in_time & (gives > 0)).any():
+                allowed |= by_road & (gives > 0)
+        sent = np.zeros(supply.shape, dtype=object)
+        for depot, vehicle_type in np.argwhere(allowed):
+            most = -(-call.demand // capacity[vehicle_type]) if capacity[vehicle_type] else 1
+            sent[depot, vehicle_type] = model.new_int_var(0, max(int(most), 1), "")
+        for gives, need in needs:
+            weights = gives[allowed.nonzero()[1]].tolist()
+            model.add(LinearExpr.weighted_sum(list(sent[allowed]), weights) >= need)
+        used = used + sent
+    for count, available in zip(used.flat, supply.flat, strict=True):
+        model.add(count <= available)
+
+
+def _replace_late(
+    cases: list[Problem], results: list[Result], dispatch: Dispatch, deadline: Deadline
+) -> Added:
+    """Dispatch saves total time, so it may send one late tanker where two smaller are in time.
+
+    Offer it the same type from a depot that is in time, and keep the offer if that ends the gap.
+    """
+    extra: Added = Counter()
+    for case, result in zip(cases, results, strict=True):
+        if deadline.expired() or not _nearer(case, result):
+            continue
+        offer = extra.copy()
+        for _round in range(SWAP_ROUNDS):
+            (again,) = dispatch([with_added(case, offer)])
+            if not (nearer := _nearer(case, again)):
+                extra = offer
+                break
+            offer += nearer
+    return extra
+
+
+def _nearer(case: Problem, result: Result) -> Added:
+    nearer: Added = Counter()
+    aid = np.array([depot.mutual_aid for depot in case.depots])
+    for item in result.assignments:
+        if item.late:
+            minutes = np.where(aid, np.inf, _minutes(case, item.call)[:, item.vehicle_type])
+            if minutes.min() <= case.response_limit_minutes:
+                nearer[int(minutes.argmin()), item.vehicle_type] += item.count
+    return nearer
+
+
+def _minutes(case: Problem, call: int) -> np.ndarray:
+    shape = (len(case.depots), len(case.vehicle_types))
+    return np.reshape([case.travel_minutes(call, *cell) for cell in np.ndindex(shape)], shape)
+
+
+def _step(deadline: Deadline) -> Deadline:
+    return Deadline(min(MODEL_SECONDS, deadline.remaining()), deadline.cancelled)
