@@ -1,4 +1,5 @@
+from planning.models.history import Building, PastIncident, UnitType
 from planning.models.layers import CandidateSite, DemandPoint
 from planning.models.plan import Plan, Review
 
-__all__ = ["CandidateSite", "DemandPoint", "Plan", "Review"]
+__all__ = ["Building", "CandidateSite", "DemandPoint", "PastIncident", "Plan", "Review", "UnitType"]
