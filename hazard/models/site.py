@@ -1,10 +1,22 @@
 from django.contrib.gis.db import models
+from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from hazard.models.chemical import Chemical
+from hazard.engine.comah import Tier
+from hazard.engine.index import HIGHEST_LHI
+from hazard.engine.warnings import SiteWarning
+from hazard.models.chemical import Chemical, Rated
+from hazard.models.shapes import valid_footprint, valid_position
 from ierms_core.models import City, Record, Topic
 from ierms_core.validators import non_negative
+
+WHOLE_SITE = "Whole site"
+# Far above any real figure, and low enough that no sum overflows its column.
+MOST_PEOPLE = 1_000_000
+MOST_TONNES = 1_000_000_000
+MOST_WATER = 1_000_000_000
 
 
 class Site(Record):
@@ -13,6 +25,7 @@ class Site(Record):
         RESIDENTIAL = "residential", _("residential")
         PUBLIC = "public", _("public")
 
+    PUBLIC_USES = (Use.RESIDENTIAL, Use.PUBLIC)
     topic = Topic.INVENTORY
 
     city = models.ForeignKey(City, models.CASCADE, related_name="sites")
@@ -20,17 +33,20 @@ class Site(Record):
     reference = models.CharField(_("site id"), max_length=100, blank=True)
     use = models.CharField(_("use"), max_length=20, choices=Use, default=Use.INDUSTRIAL)
     description = models.CharField(_("description"), max_length=200, blank=True)
-    location = models.PointField(_("position"))
-    footprint = models.GeometryField(_("footprint"))
-    gate = models.PointField(_("gate"), null=True, blank=True)
+    location = models.PointField(_("position"), validators=[valid_position])
+    footprint = models.GeometryField(_("footprint"), validators=[valid_footprint])
+    gate = models.PointField(_("gate"), null=True, blank=True, validators=[valid_position])
     assessed_lhi = models.FloatField(
         _("assessed hazard index"),
         null=True,
         blank=True,
-        validators=[non_negative, MaxValueValidator(12)],
+        validators=[non_negative, MaxValueValidator(HIGHEST_LHI)],
     )
     planned_demand = models.PositiveIntegerField(
-        _("pre-planned water demand"), null=True, blank=True
+        _("pre-planned water demand"),
+        null=True,
+        blank=True,
+        validators=[MaxValueValidator(MOST_WATER)],
     )
 
     # Derived from the stocks on every change, so that maps and lists need no calculation.
@@ -38,14 +54,28 @@ class Site(Record):
     lower_bound = models.BooleanField(default=False, editable=False)
     tonnes = models.FloatField(default=0, editable=False)
     people = models.PositiveIntegerField(null=True, editable=False)
+    people_known = models.BooleanField(default=False, editable=False)
     unrated = models.JSONField(default=list, editable=False)
+    warnings = models.JSONField(default=list, editable=False)
+    comah = models.CharField(max_length=5, default=Tier.BELOW.value, editable=False)
+    comah_lower_bound = models.BooleanField(default=False, editable=False)
+    # The footprint's bounding box, which finds neighbours by index on either database.
+    west = models.FloatField(null=True, editable=False)
+    south = models.FloatField(null=True, editable=False)
+    east = models.FloatField(null=True, editable=False)
+    north = models.FloatField(null=True, editable=False)
 
     class Meta:
         ordering = ["name", "id"]
         verbose_name = _("site")
         constraints = [
-            models.UniqueConstraint(fields=["city", "name", "reference"], name="one_site_per_name")
+            models.UniqueConstraint(
+                fields=["city", "name", "reference"],
+                name="one_site_per_name",
+                violation_error_message=_("A site with this name and site id already exists."),
+            )
         ]
+        indexes = [models.Index(fields=["city", "south", "north", "west", "east"])]
 
     def __str__(self) -> str:
         return self.name
@@ -56,14 +86,24 @@ class Site(Record):
         place = self.gate or self.location
         return place.x, place.y
 
+    @property
+    def assessed(self) -> bool:
+        return self.assessed_lhi is not None
+
+    @property
+    def crew_warnings(self) -> list[SiteWarning]:
+        return [SiteWarning(kind, tuple(chemicals)) for kind, chemicals in self.warnings]
+
 
 class Cluster(Record):
     topic = Topic.INVENTORY
 
     site = models.ForeignKey(Site, models.CASCADE, related_name="clusters")
     name = models.CharField(_("name"), max_length=100)
-    footprint = models.GeometryField(_("footprint"))
-    headcount = models.PositiveIntegerField(_("headcount"), null=True, blank=True)
+    footprint = models.GeometryField(_("footprint"), validators=[valid_footprint])
+    headcount = models.PositiveIntegerField(
+        _("headcount"), null=True, blank=True, validators=[MaxValueValidator(MOST_PEOPLE)]
+    )
 
     class Meta:
         ordering = ["name", "id"]
@@ -75,6 +115,11 @@ class Cluster(Record):
     def __str__(self) -> str:
         return self.name
 
+    def clean(self) -> None:
+        drawn = self.site_id and self.footprint and self.footprint.valid
+        if drawn and not self.footprint.intersects(self.site.footprint):
+            raise ValidationError(gettext("Draw the cluster within its site."))
+
     def owning_city(self) -> City:
         return self.site.city
 
@@ -82,12 +127,16 @@ class Cluster(Record):
         return self.site
 
 
-class Stock(Record):
+class Stock(Rated):
+    """Its own ratings, where the site's safety data sheet gives some, replace the chemical's."""
+
     topic = Topic.INVENTORY
 
     cluster = models.ForeignKey(Cluster, models.CASCADE, related_name="stocks")
     chemical = models.ForeignKey(Chemical, models.PROTECT, related_name="stocks")
-    tonnes = models.FloatField(_("tonnes"), validators=[non_negative])
+    tonnes = models.FloatField(
+        _("tonnes"), validators=[non_negative, MaxValueValidator(MOST_TONNES)]
+    )
 
     class Meta:
         verbose_name = _("stock")

@@ -1,0 +1,69 @@
+"""Installs and upgrades the built-in chemicals, without ever overwriting an admin's work."""
+
+from typing import Any
+
+from django.db import transaction
+
+from hazard.engine.matching import name_key
+from hazard.library import read_library
+from hazard.models import Chemical, ChemicalName
+from hazard.services.indices import refresh_holders
+from ierms_core.roles import SYSTEM
+from ierms_core.services import audit
+
+Row = dict[str, Any]
+
+
+@transaction.atomic
+def sync_library(rows: list[Row] | None = None) -> None:
+    stored = list(Chemical.objects.all())
+    by_key = {chemical.library_key: chemical for chemical in stored}
+    by_name = {name_key(chemical.name): chemical for chemical in stored}
+    taken = {*by_name, *map(name_key, ChemicalName.objects.values_list("name", flat=True))}
+    new, upgraded, synonyms = [], [], []
+    for row in read_library() if rows is None else rows:
+        chemical = by_key.get(row["name"]) or by_name.get(name_key(row["name"]))
+        if chemical is None and name_key(row["name"]) not in taken:
+            chemical = Chemical()
+        if chemical is None or chemical.library_values == row or not _untouched(chemical):
+            continue
+        # A synonym that was installed before and is gone now was removed on purpose.
+        fresh = set(row["synonyms"]) - set(chemical.library_values.get("synonyms", ()))
+        synonyms += [(chemical, name) for name in sorted(fresh) if name_key(name) not in taken]
+        if chemical.pk:
+            upgraded.append(_upgrade(chemical, row))
+        else:
+            new.append(_fill(chemical, row))
+    Chemical.objects.bulk_create(new)
+    ChemicalName.objects.bulk_create(ChemicalName(chemical=c, name=name) for c, name in synonyms)
+    refresh_holders(SYSTEM, [chemical.pk for chemical in upgraded])
+
+
+def _fields(row: Row) -> Row:
+    return {name: value for name, value in row.items() if name != "synonyms"}
+
+
+def _untouched(chemical: Chemical) -> bool:
+    """As the library left it, or else a bare name that an import met and nobody has rated."""
+    if chemical.confirmed:
+        return False
+    if chemical.library_key:
+        installed = _fields(chemical.library_values)
+        return all(getattr(chemical, name) == value for name, value in installed.items())
+    return audit.snapshot(chemical) == audit.snapshot(Chemical(name=chemical.name))
+
+
+def _fill(chemical: Chemical, row: Row) -> Chemical:
+    for name, value in _fields(row).items():
+        setattr(chemical, name, value)
+    chemical.library_key, chemical.library_values = row["name"], row
+    return chemical
+
+
+def _upgrade(chemical: Chemical, row: Row) -> Chemical:
+    before = audit.snapshot(chemical)
+    _fill(chemical, row).version += 1
+    chemical.save()
+    if (after := audit.snapshot(chemical)) != before:
+        audit.log(SYSTEM, None, chemical, before, after)
+    return chemical

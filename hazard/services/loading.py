@@ -1,0 +1,68 @@
+"""From rows to the engine's sites, in four queries however many there are."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import replace
+
+from django.db.models import QuerySet
+
+from hazard.engine import site as engine
+from hazard.engine.substance import Substance
+from hazard.models import Chemical, Cluster, Site, Stock
+from hazard.models.chemical import RATINGS
+from ierms_core.geometry import to_shapely
+
+
+def load_sites(rows: QuerySet[Site], outlined: Collection[int] = ()) -> dict[int, engine.Site]:
+    """Clusters get their footprints only at the `outlined` sites: only a fire needs them."""
+    fields = ("id", "name", "footprint", "assessed_lhi", "planned_demand", "use")
+    sites = list(rows.order_by("id").values_list(*fields))
+    clusters = _clusters([site[0] for site in sites], outlined)
+    return {
+        pk: engine.Site(
+            pk,
+            name,
+            to_shapely(footprint),
+            tuple(clusters[pk]),
+            lhi,
+            demand,
+            use in Site.PUBLIC_USES,
+        )
+        for pk, name, footprint, lhi, demand, use in sites
+    }
+
+
+def load_site(site: Site) -> engine.Site:
+    return load_sites(Site.objects.filter(pk=site.pk))[site.pk]
+
+
+def _clusters(site_ids: list[int], outlined: Collection[int]) -> dict[int, list[engine.Cluster]]:
+    stocks = _stocks(site_ids)
+    shapes = Cluster.objects.filter(site_id__in=outlined).values_list("id", "footprint")
+    footprints = {pk: to_shapely(footprint) for pk, footprint in shapes}
+    rows = Cluster.objects.filter(site_id__in=site_ids)
+    clusters = defaultdict(list)
+    for pk, site_id, name, headcount in rows.values_list("id", "site_id", "name", "headcount"):
+        cluster = engine.Cluster(pk, name, tuple(stocks[pk]), headcount, footprints.get(pk))
+        clusters[site_id].append(cluster)
+    return clusters
+
+
+def _stocks(site_ids: list[int]) -> dict[int, list[engine.Stock]]:
+    held = Stock.objects.filter(cluster__site_id__in=site_ids).order_by("id")
+    rows = list(held.values_list("cluster_id", "chemical_id", "tonnes", *RATINGS))
+    chemicals = Chemical.objects.defer("library_values").in_bulk({row[1] for row in rows})
+    substances = {pk: chemical.substance for pk, chemical in chemicals.items()}
+    stocks = defaultdict(list)
+    for cluster_id, chemical_id, tonnes, *own in rows:
+        stocks[cluster_id].append(engine.Stock(as_stocked(substances[chemical_id], own), tonnes))
+    return stocks
+
+
+def as_stocked(substance: Substance, own: Collection[int | None]) -> Substance:
+    """The substance with a stock's own ratings in place of the chemical's."""
+    given = {name: rating for name, rating in zip(RATINGS, own, strict=True) if rating is not None}
+    if not given:
+        return substance
+    assumed = substance.assumed and len(given) < len(RATINGS)
+    return replace(substance, assumed=assumed, **given)  # type: ignore[arg-type]
