@@ -30,6 +30,11 @@ class CurrentWind(Wind):
     stale_reason: str = ""
 
     @property
+    def wind(self) -> Wind:
+        """The direction and speed alone, as a snapshot stores them."""
+        return Wind(self.from_degrees, self.knots)
+
+    @property
     def stale(self) -> bool:
         return bool(self.stale_reason)
 
