@@ -106,7 +106,7 @@ def _hours(row: Row) -> tuple[int, int]:
 
 def _wanted(city: City, table: Table) -> dict[Key, tuple[Depot, Site, Agreement]]:
     depots, sites = Names(Depot.objects.filter(city=city)), SiteFinder(city)
-    found = []
+    wanted: dict[Key, tuple[Depot, Site, Agreement]] = {}
     for row in table.rows:
         column = "depot"
         try:
@@ -114,16 +114,11 @@ def _wanted(city: City, table: Table) -> dict[Key, tuple[Depot, Site, Agreement]
             column = "site"
             site = sites.need(row["site"], row["site_id"])
             column = "from_hour"
-            found.append((row, depot, site, _hours(row)))
+            key = depot.pk, site.pk, *_hours(row)
         except Unclear as error:
             table.refuse(row, column, str(error))
-    # A matrix's cells share their row's number, and are left out with it.
-    bad = {row.number for row in table.rejected}
-    wanted: dict[Key, tuple[Depot, Site, Agreement]] = {}
-    for row, depot, site, hours in found:
-        if row.number not in bad:
-            entry = wanted.setdefault((depot.pk, site.pk, *hours), (depot, site, Agreement()))
-            entry[2].take(table, row, ["minutes"])
+        else:
+            wanted.setdefault(key, (depot, site, Agreement()))[2].take(table, row, ["minutes"])
     return wanted
 
 

@@ -84,10 +84,15 @@ class Edits:
         plan.write = self.write
 
     def add(
-        self, record: AnyRecord, detail: str = "", part: tuple[Record, str] | None = None
+        self,
+        record: AnyRecord,
+        detail: str = "",
+        part: tuple[Record, str] | None = None,
+        listed: bool = True,
     ) -> AnyRecord:
         self._new[type(record)].append(record)
-        self.plan.add(self._subject(record, part), detail)
+        if listed:
+            self.plan.add(self._subject(record, part), detail)
         story = self._story(record, part)
         if part:
             story.after[part[1]] = detail

@@ -93,7 +93,7 @@ def report_on(kind: str, table: Table, plan: Plan) -> Report:
         changes_not_listed=len(plan.changes) - len(listed),
         moves=moves[:LISTED],
         indices_moved=len(moves),
-        notes=[str(note) for note in (*plan.notes, *table.notes)],
+        notes=list(dict.fromkeys(map(str, (*plan.notes, *table.notes)))),
         facts=plan.facts,
         questions=plan.questions,
         columns=table.columns,

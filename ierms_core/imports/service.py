@@ -95,10 +95,21 @@ def _read(kind: Kind, run: Run) -> Table:
 
 
 def _plan(kind: Kind, run: Run, read: Table) -> tuple[Plan, Report]:
-    # Planning adds its own errors, which must not pile up over attempts.
+    """A row that planning refuses may have left its mark, so planning starts over without it."""
     table = replace(read, problems=[*read.problems], rejected=[*read.rejected], notes=[*read.notes])
     run.progress(0.35, _("Comparing with what is stored"))
-    plan = Plan() if table.unusable else kind.plan(run, table)
+    plan = Plan()
+    while not table.unusable:
+        known = len(table.rejected)
+        try:
+            plan = kind.plan(run, table)
+        except Unclear as error:
+            table.problems.append(Problem(str(error), option=error.option))
+        refused = {row.number for row in table.rejected[known:]}
+        rows = [row for row in table.rows if row.number not in refused]
+        if len(rows) in (0, len(table.rows)):
+            break
+        table.rows = rows
     return plan, report_on(kind.name, table, plan)
 
 

@@ -1,0 +1,47 @@
+"""Which site indices an import would move."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+
+import shapely
+
+from hazard.engine import site as engine
+from hazard.engine.index import standing_index
+from hazard.engine.substance import Substance
+from hazard.models import Chemical, Site, Stock
+from hazard.models.chemical import RATINGS
+from hazard.services.loading import as_stocked
+from ierms_core.imports.edits import batches
+from ierms_core.imports.plan import IndexMove, Plan
+
+# The standing index does not depend on where anything is.
+_ANYWHERE = shapely.Polygon()
+
+
+def note_move(plan: Plan, site: Site, clusters: Iterable[list[engine.Stock]]) -> None:
+    """`site` holds its stored index, and its assessed one as the import would leave it."""
+    parts = tuple(engine.Cluster(0, "", tuple(stocks)) for stocks in clusters)
+    index = standing_index(engine.Site(None, site.name, _ANYWHERE, parts, site.assessed_lhi))
+    if (index.lhi, index.lower_bound) != (site.lhi, site.lower_bound):
+        before = None if site.pk is None else site.lhi
+        plan.moves.append(
+            IndexMove(site.name, before, index.lhi, index.lower_bound, site.lower_bound)
+        )
+
+
+def note_moves_with_stored_stocks(
+    plan: Plan, sites: list[Site], rerated: Mapping[int, Substance]
+) -> None:
+    substances = {c.pk: c.substance for c in Chemical.objects.defer("library_values")} | dict(
+        rerated
+    )
+    for batch in batches(sites):
+        stocks = Stock.objects.filter(cluster__site_id__in=[site.pk for site in batch if site.pk])
+        held: dict[int, dict[int, list[engine.Stock]]] = defaultdict(lambda: defaultdict(list))
+        columns = ("cluster__site_id", "cluster_id", "chemical_id", "tonnes", *RATINGS)
+        for site_id, cluster_id, chemical_id, tonnes, *own in stocks.values_list(*columns):
+            held[site_id][cluster_id].append(
+                engine.Stock(as_stocked(substances[chemical_id], own), tonnes)
+            )
+        for site in batch:
+            note_move(plan, site, held[site.pk].values())

@@ -1,0 +1,186 @@
+"""Compares an inventory's rows with the stored stocks, site by site."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from hazard.engine import site as engine
+from hazard.engine.substance import Substance
+from hazard.importers.chemical_names import ChemicalNames
+from hazard.importers.moves import note_move
+from hazard.importers.site_drafts import SiteDraft, agreed_place, draft_sites
+from hazard.models import WHOLE_SITE, Chemical, ChemicalName, Cluster, Site, Stock
+from hazard.models.chemical import RATINGS
+from hazard.services.indices import refresh_sites
+from hazard.services.loading import as_stocked
+from ierms_core.files.cleaning import name_key
+from ierms_core.files.table import Row, Table
+from ierms_core.imports.edits import Edits, batches, readable
+from ierms_core.imports.kind import Run
+from ierms_core.imports.names import Agreement
+from ierms_core.imports.plan import Plan
+from ierms_core.imports.report import some
+from ierms_core.models import City
+
+
+@dataclass
+class _Holding:
+    """One chemical in one cluster, over all the rows that name it."""
+
+    cluster: Cluster
+    chemical: Chemical
+    rows: list[Row] = field(default_factory=list)
+
+
+class StockPlanner:
+    def __init__(self, run: Run, table: Table) -> None:
+        self.run, self.table, self.plan = run, table, Plan()
+        self.edits = Edits(run.actor, self.plan, [Chemical, ChemicalName, Site, Cluster, Stock])
+        self.names = ChemicalNames(run, table)
+        self.rated_here = [name for name in RATINGS if table.has(name)]
+        self.stocked: dict[str, tuple[Chemical, Substance]] = {}
+        self.tonnes: list[float] = []
+        self.unmoved: list[str] = []
+        self.uncounted: list[str] = []
+
+    def plan_all(self) -> Plan:
+        drafts = draft_sites(self.run.city, self.table, self.edits)
+        stored = _stored_stocks(drafts)
+        in_doubt = {name_key(row["site"] or "") for row in self.table.rejected}
+        for number, draft in enumerate(drafts):
+            if number % 200 == 0:
+                share = 0.4 + 0.3 * number / len(drafts)
+                self.run.progress(share, _("Comparing with what is stored"))
+            draft.rows = [row for row in draft.rows if self.names.of(row)]
+            place = agreed_place(self.table, draft, draft.rows)
+            if not draft.rows:
+                continue
+            if place is not None and not draft.move_to(place, redraw=False):
+                self.unmoved.append(draft.site.name)
+            stocks = stored[draft.site.pk]
+            # A row that names no site might have been any site's.
+            doubted = "" in in_doubt or name_key(draft.rows[0]["site"]) in in_doubt
+            self._replace(draft, self._holdings(draft, stocks), stocks, doubted)
+        self.names.finish(
+            self.plan, self.edits, [chemical for chemical, _s in self.stocked.values()]
+        )
+        self._add_notes(any(stored.values()))
+        sites = sum(bool(draft.rows) for draft in drafts)
+        self.plan.facts = {"sites": sites, "tonnes": math.fsum(self.tonnes)}
+        self.plan.write = self._write
+        return self.plan
+
+    def _add_notes(self, replaces_stocks: bool) -> None:
+        notes = self.plan.notes
+        if self.unmoved:
+            note = _(
+                "Drawn footprints stay, though the file puts these sites elsewhere: %(names)s."
+            )
+            notes.append(note % {"names": some(self.unmoved)})
+        if self.uncounted:
+            note = _("Headcounts are not used without a cluster, as these have several: %(names)s.")
+            notes.append(note % {"names": some(self.uncounted)})
+        if self.table.rejected and replaces_stocks:
+            notes.append(_("A site with a row left out has no stock removed or lowered."))
+
+    def _write(self, city: City) -> None:
+        self.edits.write(city)
+        refresh_sites(site.pk for site in self.edits.touched(Site))
+
+    def _holdings(self, draft: SiteDraft, stored: list[Stock]) -> list[_Holding]:
+        named = any(row["cluster"] for row in draft.rows)
+        homes = {} if named else _homes(draft, stored)
+        counts = named or len(draft.clusters.all()) <= 1
+        if not counts and any(row["headcount"] is not None for row in draft.rows):
+            self.uncounted.append(draft.site.name)
+        holdings: dict[tuple[str, str], _Holding] = {}
+        people: dict[str, Agreement] = defaultdict(Agreement)
+        for row in draft.rows:
+            chemical = self.names.of(row)
+            assert chemical is not None
+            home = row["cluster"] or homes.get(chemical.pk) or homes.get(None) or WHOLE_SITE
+            cluster = draft.cluster(home)
+            if counts and row["headcount"] is not None:
+                people[cluster.name].take(self.table, row, ["headcount"])
+            key = cluster.name, chemical.name
+            holdings.setdefault(key, _Holding(cluster, chemical)).rows.append(row)
+        for name, said in people.items():
+            draft.edit_cluster(draft.cluster(name), said.values)
+        draft.finish()
+        return list(holdings.values())
+
+    def _replace(
+        self, draft: SiteDraft, holdings: list[_Holding], stored: list[Stock], in_doubt: bool
+    ) -> None:
+        """`in_doubt`: one of the site's rows is left out, so what is stored may still be there."""
+        left = {(stock.cluster_id, stock.chemical_id): stock for stock in stored}
+        kept: dict[str, list[engine.Stock]] = defaultdict(list)
+        for holding in holdings:
+            cluster, chemical, values = holding.cluster, holding.chemical, self._values(holding)
+            part = draft.site, _label(cluster, chemical)
+            if stock := left.pop((cluster.pk, chemical.pk), None):
+                if not (in_doubt and values["tonnes"] < stock.tonnes):
+                    self.edits.update(stock, values, part)
+            else:
+                stock = Stock(cluster=cluster, chemical=chemical, **values)
+                self.edits.add(stock, _amount(stock), part)
+            kept[cluster.name].append(self._for_engine(stock, chemical))
+        clusters = {cluster.pk: cluster for cluster in draft.clusters.all()}
+        for stock in left.values():
+            cluster = clusters[stock.cluster_id]
+            if in_doubt:
+                kept[cluster.name].append(self._for_engine(stock, stock.chemical))
+            else:
+                self.edits.remove(
+                    stock, _amount(stock), (draft.site, _label(cluster, stock.chemical))
+                )
+        note_move(self.plan, draft.site, kept.values())
+
+    def _values(self, holding: _Holding) -> dict[str, Any]:
+        """Where repeated rows rate a chemical differently, the worst rating counts."""
+        values: dict[str, Any] = {"tonnes": math.fsum(row["quantity"] for row in holding.rows)}
+        self.tonnes.append(values["tonnes"])
+        for name in self.rated_here:
+            given = {row[name] for row in holding.rows}
+            if None in given and len(given) > 1:
+                given = given - {None} | {getattr(holding.chemical, name) or 0}
+            values[name] = max(given)
+        return values
+
+    def _for_engine(self, stock: Stock, chemical: Chemical) -> engine.Stock:
+        if chemical.name not in self.stocked:
+            self.stocked[chemical.name] = chemical, chemical.substance
+        return engine.Stock(as_stocked(self.stocked[chemical.name][1], stock.ratings), stock.tonnes)
+
+
+def _stored_stocks(drafts: list[SiteDraft]) -> dict[int | None, list[Stock]]:
+    site_of = {c.pk: draft.site.pk for draft in drafts for c in draft.clusters.all()}
+    stored: dict[int | None, list[Stock]] = defaultdict(list)
+    chemicals = Chemical.objects.defer("library_values").in_bulk() if site_of else {}
+    for batch in batches(list(site_of)):
+        for stock in Stock.objects.filter(cluster_id__in=batch).order_by("id"):
+            stock.chemical = chemicals[stock.chemical_id]
+            stored[site_of[stock.cluster_id]].append(stock)
+    return stored
+
+
+def _homes(draft: SiteDraft, stored: list[Stock]) -> dict[int | None, str]:
+    """Where a file names no cluster, a chemical stays in the one that holds it. None is any."""
+    names = {cluster.pk: cluster.name for cluster in draft.clusters.all()}
+    if len(names) == 1:
+        return {None: next(iter(names.values()))}
+    holders = defaultdict(list)
+    for stock in stored:
+        holders[stock.chemical_id].append(names[stock.cluster_id])
+    return {chemical: found[0] for chemical, found in holders.items() if len(found) == 1}
+
+
+def _label(cluster: Cluster, chemical: Chemical) -> str:
+    return chemical.name if cluster.name == WHOLE_SITE else f"{chemical.name} ({cluster.name})"
+
+
+def _amount(stock: Stock) -> str:
+    return f"{readable(stock.tonnes)} t"
