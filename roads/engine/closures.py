@@ -84,9 +84,9 @@ def _overlapped(
     return np.maximum(start - 1e-3, 0), np.minimum(end + 1e-3, network.metres[link])
 
 
-def closed_lines(network: Network, blocks: Blocks) -> list[NDArray]:
+def closed_lines(network: Network, blocks: Blocks, most: int) -> list[NDArray]:
     """The roads that can no longer be driven through, each from junction to junction."""
     return [
         network.points[network.starts[link] : network.starts[link + 1]]
-        for link in np.unique(blocks.link)
+        for link in np.unique(blocks.link)[:most]
     ]

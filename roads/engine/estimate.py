@@ -26,8 +26,3 @@ def estimated_km(origins: NDArray, destinations: NDArray, dtype: type = np.float
 
 def straight_line(origin: NDArray, destination: NDArray) -> NDArray:
     return np.array([origin, origin + geo.wrap(destination - origin)])
-
-
-def radius_metres(minutes: float) -> float:
-    """How far, in a straight line, the estimate gets in this time."""
-    return minutes / MINUTES_PER_KM / DETOUR * 1000

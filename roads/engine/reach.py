@@ -77,7 +77,9 @@ def _outline(inside: NDArray) -> shapely.Geometry:
 def as_multipolygon(shape: shapely.Geometry, plane: geo.Plane) -> shapely.MultiPolygon:
     """A shape in metres, in degrees."""
     parts = shapely.get_parts(shapely.transform(shape, lambda xy: plane.to_degrees(xy).round(6)))
-    return shapely.MultiPolygon([part for part in parts if part.geom_type == "Polygon"])
+    return shapely.MultiPolygon(
+        [part for part in parts if part.geom_type == "Polygon" and not part.is_empty]
+    )
 
 
 def reach_areas(
@@ -86,7 +88,7 @@ def reach_areas(
     """For each limit, the land whose nearest road is reached in time to cross to it."""
     network = graph.network
     origins = origins[np.isfinite(origins.off_road)]
-    if not len(origins):
+    if not (len(origins) and limits):
         return [shapely.MultiPolygon() for _limit in limits]
     to_nodes = graph.from_nearest(origins, max(limits))
     touched = np.isfinite(to_nodes[network.tails]) | np.isfinite(to_nodes[network.heads])
@@ -116,8 +118,8 @@ def reach_areas(
     ]
 
 
-def circles(origins: NDArray, metres: float) -> shapely.MultiPolygon:
-    """The area within a straight-line distance, for a city with no roads."""
+def circles(origins: NDArray, metres: NDArray) -> shapely.MultiPolygon:
+    """The area within each origin's straight-line distance, for a city with no roads."""
     if not len(origins):
         return shapely.MultiPolygon()
     plane = geo.Plane(*origins[0])

@@ -95,3 +95,16 @@ class Map:
 
     def route(self, start, end):
         return route_line(self.graph, grow_tree(self.graph, self.snap(start)), self.snap(end))
+
+
+def loop_lines(maxspeed="60"):
+    """Harbour Road runs 2 km east from the centre, and Ring Road 3 km round to the same place."""
+    ring = [at(0, 0), at(0, 500), at(2000, 500), at(2000, 0)]
+    return [
+        ([at(0, 0), at(2000, 0)], {"name": "Harbour Road", "maxspeed": maxspeed}),
+        (ring, {"name": "Ring Road", "maxspeed": maxspeed}),
+    ]
+
+
+def click(east, north):
+    return shapely.Point(at(east, north))

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-import shapely
 from pytest import approx
 
 from ierms_core.errors import Refusal
@@ -11,7 +10,7 @@ from roads.engine.matrix import cost_matrix
 from roads.engine.reach import reach_areas, reached_metres
 from roads.engine.snapping import snap
 from roads.engine.summary import summarise, unreached
-from tests.roads.samples import GEOD, NO_ROAD, Map, at, box, line
+from tests.roads.samples import GEOD, NO_ROAD, Map, at, box, click, line
 
 FAST = {"maxspeed": "60"}  # A kilometre a minute.
 A, B = (0, 0), (2000, 0)
@@ -25,10 +24,6 @@ def loop(**options):
     centre = options.get("centre", at(0, 0))
     around = line(A, (0, 500), (2000, 500), B, centre=centre)
     return Map.of_lines((line(A, B, centre=centre), FAST), (around, FAST), **options)
-
-
-def click(east, north):
-    return shapely.Point(at(east, north))
 
 
 @pytest.mark.parametrize("centre", CENTRES)

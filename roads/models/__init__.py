@@ -1,0 +1,5 @@
+from roads.models.closure import Closure
+from roads.models.network import RoadNetwork
+from roads.models.traffic import TrafficPeriod
+
+__all__ = ["Closure", "RoadNetwork", "TrafficPeriod"]

@@ -1,0 +1,122 @@
+"""Storing a city's road network, and loading it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import shapely
+from django.utils.translation import gettext as _
+
+from ierms_core.errors import NotFound, Refusal
+from ierms_core.models import City, Topic
+from ierms_core.roles import Actor, Role
+from ierms_core.services import audit, changes
+from roads.engine import network as arrays
+from roads.engine.geo import as_points
+from roads.models import RoadNetwork
+from roads.services.cache import Cache
+
+if TYPE_CHECKING:
+    from roads.engine.index import RoadIndex
+    from roads.services.router import Router
+
+POINTS_KEPT = 5_000_000  # Of all networks in memory together.
+_routers: "Cache[Router]" = Cache(POINTS_KEPT, lambda router: len(router.network.points) + 50_000)
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """What a network's row holds, worked out before the transaction."""
+
+    digest: str
+    summary: dict[str, Any]
+    data: bytes
+
+
+def stored_network(city: City) -> RoadNetwork | None:
+    return RoadNetwork.objects.filter(city_id=city.pk).first()
+
+
+def roads_digest(city: City) -> str:
+    """Names the content of the city's roads; empty when it has none."""
+    digests = RoadNetwork.objects.filter(city_id=city.pk).values_list("digest", flat=True)
+    return digests.first() or ""
+
+
+def router_for(city: City) -> "Router | None":
+    """The database is asked every time, so another process's import is seen at once."""
+    while digest := roads_digest(city):
+        try:
+            return _routers.get(digest, lambda: _load(digest))
+        except RoadNetwork.DoesNotExist:
+            continue  # Replaced between the two queries.
+    return None
+
+
+def _load(digest: str) -> "Router":
+    from roads.services.router import Router
+
+    data = RoadNetwork.objects.filter(digest=digest).values_list("data", flat=True)[:1].get()
+    return Router(digest, bytes(data))
+
+
+def prepare(index: "RoadIndex") -> Prepared:
+    from roads.engine.summary import summarise
+
+    return Prepared(arrays.digest(index.network), summarise(index), arrays.to_bytes(index.network))
+
+
+def write(actor: Actor, city: City, prepared: Prepared, source: str) -> RoadNetwork:
+    """Replace the city's network. The caller holds the city's lock, audits and announces."""
+    RoadNetwork.objects.filter(city=city).delete()
+    return RoadNetwork.objects.create(
+        city=city, source=source[:200], loaded_by=actor.name, **vars(prepared)
+    )
+
+
+def _described(stored: RoadNetwork | None) -> dict[str, Any]:
+    return {"source": stored.source, "km": stored.summary["km"]} if stored else {}
+
+
+def store_network(actor: Actor, city: City, network: arrays.Network, source: str) -> RoadNetwork:
+    from roads.engine.index import RoadIndex
+
+    actor.require(Role.ADMIN)
+    prepared = prepare(RoadIndex(network))
+    with changes.writing(city):
+        old = stored_network(city)
+        if old and old.digest == prepared.digest:
+            return old
+        new = write(actor, city, prepared, source)
+        audit.log(actor, city, new, _described(old), _described(new))
+        changes.announce(actor, city, Topic.ROADS, _("The roads were replaced"))
+    return new
+
+
+def store_lines(
+    actor: Actor,
+    city: City,
+    lines: Iterable[tuple[Sequence[Sequence[float]], Mapping[str, Any]]],
+    source: str = "Generated",
+) -> RoadNetwork:
+    """Each line is its (lon, lat) points and its OpenStreetMap tags."""
+    from roads.engine.line_layer import read_lines
+
+    roads = [(as_points(points), tags) for points, tags in lines]
+    if any(len(points) < 2 for points, _tags in roads):
+        raise Refusal(_("A road needs at least two points."))
+    keys = {key for _points, tags in roads for key in tags}
+    columns = {key: [tags.get(key) for _points, tags in roads] for key in keys}
+    shapes = [shapely.LineString(points) for points, _tags in roads]
+    return store_network(actor, city, read_lines(shapes, columns, crossings="join").network, source)
+
+
+def remove_network(actor: Actor, city: City) -> None:
+    actor.require(Role.ADMIN)
+    with changes.writing(city):
+        old = stored_network(city)
+        if old is None:
+            raise NotFound(_("This city has no roads loaded."))
+        audit.log(actor, city, old, _described(old), {})
+        old.delete()
+        changes.announce(actor, city, Topic.ROADS, _("The roads were removed"))

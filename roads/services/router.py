@@ -1,0 +1,76 @@
+"""One network in memory, with the graphs and trees that have been derived from it.
+
+This module loads SciPy: import it inside functions.
+"""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+
+import shapely
+from numpy.typing import NDArray
+
+from roads.engine import drawing
+from roads.engine.closures import Blocks, blocked_by, combine
+from roads.engine.graph import Cost, Graph
+from roads.engine.index import RoadIndex
+from roads.engine.network import from_bytes
+from roads.engine.snapping import Snaps, snap
+from roads.engine.trees import Tree, grow_tree, read_trees, route_line
+from roads.services.cache import Cache
+
+TREE_BYTES = 400_000_000  # For all cities together.
+GRAPHS_KEPT = 3
+CLOSURES_KEPT = 2_000
+PLACES_KEPT = 200_000
+Closed = tuple[bytes, ...]  # The closures in force, as WKB.
+
+_trees: Cache[Tree] = Cache(TREE_BYTES, lambda tree: tree.size + 2_000)
+
+
+class Router:
+    def __init__(self, digest: str, data: bytes) -> None:
+        self.digest = digest
+        self.network = from_bytes(data)
+        self.index = RoadIndex(self.network)
+        self._graphs: Cache[Graph] = Cache(GRAPHS_KEPT)
+        self._blocks: Cache[Blocks] = Cache(CLOSURES_KEPT)
+        self._snaps: Cache[Snaps] = Cache(PLACES_KEPT, lambda places: len(places) + 100)
+        self._last_classes: Cache[int] = Cache(30)
+
+    def blocks(self, shape: bytes) -> Blocks:
+        return self._blocks.get(shape, lambda: blocked_by(self.index, shapely.from_wkb(shape)))
+
+    def graph(self, closed: Closed = (), cost: Cost = "minutes") -> Graph:
+        return self._graphs.get(
+            (closed, cost), lambda: Graph(self.network, combine(map(self.blocks, closed)), cost)
+        )
+
+    def snap(self, points: NDArray) -> Snaps:
+        return self._snaps.get(points.tobytes(), lambda: snap(self.index, points.copy()))
+
+    def _trees(self, closed: Closed, origins: NDArray) -> Iterator[Tree]:
+        graph, places = self.graph(closed), self.snap(origins)
+        state = hashlib.sha256(b"".join([self.digest.encode(), *closed])).digest()
+
+        def tree_of(row: int) -> Tree:
+            key = (state, origins[row].tobytes())
+            return _trees.get(key, lambda: grow_tree(graph, places[[row]]))
+
+        return map(tree_of, range(len(origins)))
+
+    def times(
+        self, closed: Closed, origins: NDArray, destinations: NDArray
+    ) -> tuple[NDArray, NDArray]:
+        trees = self._trees(closed, origins)
+        return read_trees(self.graph(closed), trees, self.snap(destinations))
+
+    def lines(
+        self, closed: Closed, origins: NDArray, destinations: NDArray
+    ) -> list[NDArray | None]:
+        graph, ends = self.graph(closed), self.snap(destinations)
+        trees = self._trees(closed, origins)
+        return [route_line(graph, tree, ends[[row]]) for row, tree in enumerate(trees)]
+
+    def strokes(self, box: Sequence[float], zoom: int) -> list[drawing.Stroke]:
+        last = self._last_classes.get(zoom, lambda: drawing.last_class_shown(self.network, zoom))
+        return drawing.strokes(self.network, tuple(box), zoom, last)

@@ -1,0 +1,68 @@
+"""Travel times and routes now, or at a time to come. Points are (lon, lat)."""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from django.utils import timezone
+from numpy.typing import ArrayLike, NDArray
+
+from ierms_core.models import City
+from roads.engine import estimate
+from roads.engine.geo import as_points
+from roads.services.closures import active_closures, closed_shapes
+from roads.services.networks import roads_digest, router_for
+from roads.services.traffic import factor_at
+
+__all__ = ["Travel", "active_closures", "route_lines", "travel_matrix", "travel_stamp", "warm_up"]
+
+ROADS, ESTIMATE = "roads", "estimate"
+Point = Sequence[float]
+
+
+class Travel(NamedTuple):
+    """Arrays are [origin, destination], and infinite where no road leads."""
+
+    minutes: NDArray
+    km: NDArray
+    source: str
+
+
+def travel_matrix(
+    city: City, origins: ArrayLike, destinations: ArrayLike, at: datetime | None = None
+) -> Travel:
+    """Each origin's search is kept, so that any later destination costs only a look-up."""
+    at = at or timezone.now()
+    starts, ends, factor = as_points(origins), as_points(destinations), factor_at(city, at)
+    router = router_for(city)
+    if router is None:
+        km = estimate.estimated_km(starts, ends)
+        return Travel(km * estimate.MINUTES_PER_KM / factor, km, ESTIMATE)
+    minutes, km = router.times(closed_shapes(city, at), starts, ends)
+    return Travel(minutes / factor, km, ROADS)
+
+
+def route_lines(
+    city: City, pairs: Iterable[tuple[Point, Point]], at: datetime | None = None
+) -> list[list[list[float]] | None]:
+    """A line from each origin to its destination; None where no road leads."""
+    trips = list(pairs)
+    starts, ends = (as_points([trip[side] for trip in trips]) for side in (0, 1))
+    router = router_for(city)
+    if router is None:
+        return [estimate.straight_line(*trip).tolist() for trip in zip(starts, ends, strict=True)]
+    lines = router.lines(closed_shapes(city, at), starts, ends)
+    return [None if line is None else line.tolist() for line in lines]
+
+
+def travel_stamp(city: City, at: datetime | None = None) -> str:
+    """Differs whenever the roads, the closures in force or the traffic factor do."""
+    at = at or timezone.now()
+    state = (roads_digest(city), closed_shapes(city, at), factor_at(city, at))
+    return hashlib.sha256(repr(state).encode()).hexdigest()[:32]
+
+
+def warm_up(city: City, origins: ArrayLike) -> None:
+    """Load the network and search from these origins now, so that no fire waits for it."""
+    travel_matrix(city, origins, [])
