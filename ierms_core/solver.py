@@ -48,13 +48,15 @@ class Outcome:
     """`status` is optimal, feasible, infeasible or unknown (out of time with no solution).
 
     `values` is indexed by `variable.index`. It and `objective` are None without a solution, and
-    `bound` is None when the solver stopped before it had one.
+    `bound` is None when the solver stopped before it had one. `work` is CP-SAT's deterministic
+    time, which unlike the clock is the same on every run.
     """
 
     status: str
     values: np.ndarray | None = None
     objective: float | None = None
     bound: float | None = None
+    work: float = 0.0
 
 
 def solve_model(
@@ -84,17 +86,20 @@ def solve_model(
         status = solver.solve(model)
     if status == cp_model.MODEL_INVALID:
         raise ValueError(f"CP-SAT refused the model: {model.validate() or solver.solution_info()}")
+    bound, work = solver.best_objective_bound, solver.deterministic_time
     if status == cp_model.INFEASIBLE:
-        return Outcome("infeasible")
-    bound = solver.best_objective_bound
+        return Outcome("infeasible", work=work)
     if status == cp_model.UNKNOWN:
         # Stopped in presolve, the response still holds the field's default of 0.
-        return Outcome("unknown", bound=bound if bound and math.isfinite(bound) else None)
+        return Outcome(
+            "unknown", bound=bound if bound and math.isfinite(bound) else None, work=work
+        )
     return Outcome(
         "optimal" if status == cp_model.OPTIMAL else "feasible",
         np.array(list(solver.response_proto.solution), dtype=np.int64),
         solver.objective_value,
         bound,
+        work,
     )
 
 

@@ -67,6 +67,21 @@ def nearest_first(tables: Tables) -> np.ndarray:
     return draft.plan
 
 
+def first_plan(tables: Tables) -> np.ndarray:
+    """A plan that meets every need if one is easily found, which spares ranking the shortages."""
+    draft = _Draft(tables, tables.empty_plan(), tables.cost)
+    order = np.argsort(-tables.weight, kind="stable")
+    for call in order:
+        draft.add_command(call)
+    for call in order:
+        draft.add_water(call, per_gallon=True)
+        draft.add_first_vehicle(call)
+        draft.drop_spares(call)
+    if tables.needs_after(draft.plan).unmet().any():
+        return complete(tables, tables.empty_plan())
+    return draft.plan
+
+
 def complete(tables: Tables, plan: np.ndarray) -> np.ndarray:
     """Fill a plan in the order of the shortage goals, and drop what it does not need.
 
@@ -76,7 +91,7 @@ def complete(tables: Tables, plan: np.ndarray) -> np.ndarray:
     while True:
         before = draft.plan.copy()
         _fill(draft, tables)
-        if not tables.needs_after(draft.plan).unmet().any() or (draft.plan == before).all():
+        if (draft.plan == before).all():
             return draft.plan
 
 

@@ -10,6 +10,8 @@ from dispatch.engine.tables import Tables
 
 MOST_MIXES = 40_000
 MOST_MIXES_OVER_ALL_CALLS = 2_000_000
+# Beyond so many loads of the largest vehicle, rounding up matters too little to pay for a list.
+MOST_LOADS = 6
 _NOTHING_TO_REMOVE = np.iinfo(np.int64).max // 2
 
 
@@ -57,6 +59,7 @@ class MixTable:
 def _largest_listing(tables: Tables, fleet: np.ndarray) -> tuple[int, np.ndarray]:
     most_rows = min(MOST_MIXES, MOST_MIXES_OVER_ALL_CALLS // len(tables.weight))
     demands = tables.needs.water
+    demands = demands[demands <= MOST_LOADS * tables.type_capacity.max()]
     while len(demands):
         counts = _list_mixes(tables, fleet, int(demands.max()), most_rows)
         if counts is not None:

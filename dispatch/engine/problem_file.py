@@ -91,7 +91,7 @@ def result_from_document(document: Document) -> Result:
     def read(kind: type, row: Document) -> Document:
         return {f.name: row.get(f"{f.name}_index", row[f.name]) for f in fields(kind)}
 
-    parts = {
+    parts: Document = {
         "assignments": tuple(Assignment(**read(Assignment, r)) for r in document["assignments"]),
         "shortfalls": tuple(Shortfall(**read(Shortfall, r)) for r in document["shortfalls"]),
         "indicators": Indicators(**document["indicators"]),

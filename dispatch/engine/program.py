@@ -73,6 +73,11 @@ class Program:
             high=np.append(self.high, [limit.most for limit in limits]),
         )
 
+    def after(self, values: np.ndarray) -> "Program":
+        """What is left to meet once these values are fixed."""
+        activity = self.matrix @ values
+        return replace(self, low=self.low - activity, high=self.high - activity)
+
     def allows(self, values: np.ndarray) -> bool:
         activity = self.matrix @ values
         in_range = ((values >= 0) & (values <= self.upper)).all()

@@ -3,9 +3,9 @@
 import numpy as np
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
+from dispatch.engine.effort import Effort
 from dispatch.engine.pricing import Pricer, Prices, best_per_group
 from dispatch.engine.program import Program
-from ierms_core.solver import Deadline
 
 MIXES_PER_ROUND = 4
 TRIPS_PER_ROUND = 3
@@ -27,16 +27,17 @@ class Relaxation:
         self.counted = (program.link < 0) & ~program.is_mix
         self.start = start
 
-    def solve(self, deadline: Deadline) -> Prices:
+    def solve(self, effort: Effort) -> Prices:
         """Add columns until none would help, and return the best bound seen."""
         pricer, program = self.pricer, self.program
         allowance = np.full(program.calls, 0.5 * self.cost_unit)
         new = np.union1d(
             np.flatnonzero((self.start > 0) | self.counted), self._promising(self.prices, allowance)
         )
-        while len(new) and not deadline.expired():
+        while len(new) and effort.affords():
+            effort.spend(len(new))
             self._add(new)
-            duals = self._optimise(deadline)
+            duals = self._optimise(effort)
             if duals is None:
                 break
             prices = pricer.at(duals)
@@ -84,9 +85,9 @@ class Relaxation:
         self.columns += columns.tolist()
         self.absent[columns] = False
 
-    def _optimise(self, deadline: Deadline) -> np.ndarray | None:
+    def _optimise(self, effort: Effort) -> np.ndarray | None:
         self.solver.SetSolverSpecificParametersAsString(GLOP)
-        self.solver.SetTimeLimit(int(1000 * deadline.remaining()) + 1)
+        self.solver.SetTimeLimit(int(1000 * effort.deadline.remaining()) + 1)
         if self.solver.Solve() != pywraplp.Solver.OPTIMAL:
             return None
         response = linear_solver_pb2.MPSolutionResponse()

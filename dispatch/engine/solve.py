@@ -6,6 +6,7 @@ import numpy as np
 
 from dispatch.engine import greedy
 from dispatch.engine.checker import verify
+from dispatch.engine.effort import Effort
 from dispatch.engine.evaluate import DECIMALS, describe
 from dispatch.engine.optimise import Optimised, serve_as_published, serve_by_hazard
 from dispatch.engine.policies import (
@@ -19,13 +20,12 @@ from dispatch.engine.problem import Problem, require_number
 from dispatch.engine.result import Result
 from dispatch.engine.tables import Tables, tabulate
 from ierms_core.errors import Refusal
-from ierms_core.solver import Deadline
 from ierms_core.text import gettext as _
 
 DEFAULT_TIME_LIMIT = 5.0
 MOST_SECONDS = 86_400
 # The rest of the time limit is kept for describing and checking the plan.
-SEARCH_SHARE = 0.92
+SEARCH_SHARE = 0.9
 
 
 def solve(
@@ -36,16 +36,16 @@ def solve(
     require_number("time_limit", time_limit, MOST_SECONDS)
     if time_limit == 0:
         raise Refusal(_("time_limit must be above 0."))
-    deadline = Deadline(time_limit * SEARCH_SHARE)
+    effort = Effort.of(time_limit * SEARCH_SHARE)
     tables = tabulate(problem, rules)
     method = _published if rules.published else _own_then_mutual_aid
-    result = method(problem, rules, tables, deadline)
+    result = method(problem, rules, tables, effort)
     verify(problem, result)
-    return replace(result, seconds=deadline.elapsed())
+    return replace(result, seconds=effort.deadline.elapsed())
 
 
 def _own_then_mutual_aid(
-    problem: Problem, policy: Policy, tables: Tables, deadline: Deadline
+    problem: Problem, policy: Policy, tables: Tables, effort: Effort
 ) -> Result:
     """The city's own fleet does all that it can. Mutual aid gets only what is then left."""
     plan, proven, bound = tables.empty_plan(), True, 0.0
@@ -57,13 +57,13 @@ def _own_then_mutual_aid(
         if policy.name == NEAREST_FIRST:
             plan[:, sources] = greedy.nearest_first(part)
         else:
-            best = serve_by_hazard(part, policy, deadline.share(share))
+            best = serve_by_hazard(part, policy, effort.share(share))
             plan[:, sources], proven, bound = best.plan, proven and best.proven, bound + best.bound
     result = describe(problem, policy, tables, plan)
     return result if policy.name == NEAREST_FIRST else _with_proof(result, proven, bound)
 
 
-def _published(problem: Problem, policy: Policy, tables: Tables, deadline: Deadline) -> Result:
+def _published(problem: Problem, policy: Policy, tables: Tables, effort: Effort) -> Result:
     """Mutual aid joins in only if the city's own fleet cannot meet the variant's constraints."""
     asked = int(tables.needs.water.sum())
     most_water = (1 + PUBLISHED_SURPLUS_FACTOR) * asked if policy.limits_surplus else None
@@ -71,7 +71,7 @@ def _published(problem: Problem, policy: Policy, tables: Tables, deadline: Deadl
     proven = True
     for sources in fleets:
         best = serve_as_published(
-            tables.narrowed(sources, tables.needs), policy, most_water, deadline
+            tables.narrowed(sources, tables.needs), policy, most_water, effort
         )
         plan, proven = tables.empty_plan(), proven and best.proven
         plan[:, sources] = best.plan

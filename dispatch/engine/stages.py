@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from dispatch.engine.choices import list_choices
+from dispatch.engine.effort import Effort
 from dispatch.engine.program import Limit, Trips, assemble
 from dispatch.engine.search import minimise
 from dispatch.engine.tables import Tables
-from ierms_core.solver import Deadline
 
 # CP-SAT counts in whole numbers: costs are exact to this many parts of one.
 RESOLUTION = 100_000
@@ -37,16 +37,16 @@ class Stages:
         choices = self.choices.values_for(tables, tables.by_type(start))
         self.values = np.concatenate([choices, pooled[self.trips.call, self.trips.source]])
 
-    def settle_choices(self, costs: np.ndarray, deadline: Deadline, enough: int = 0) -> float:
+    def settle_choices(self, costs: np.ndarray, effort: Effort, enough: int = 0) -> float:
         """Minimise a cost per choice, but hold it no lower than `enough`. Returns its bound."""
-        return self._settle(np.pad(costs, (0, len(self.trips.call))), deadline, enough)
+        return self._settle(np.pad(costs, (0, len(self.trips.call))), effort, enough)
 
-    def settle_trips(self, costs: np.ndarray, deadline: Deadline) -> float:
+    def settle_trips(self, costs: np.ndarray, effort: Effort) -> float:
         """Minimise a cost per vehicle, [call, source]. Returns its bound."""
         if len(self.trips.supply) < len(self.pool):
             self._unpool()
         per_trip = costs[self.trips.call, self.trips.source]
-        return self._settle(np.pad(per_trip, (self.chosen, 0)), deadline)
+        return self._settle(np.pad(per_trip, (self.chosen, 0)), effort)
 
     def plan(self) -> np.ndarray:
         """The plan so far. What is still in pools leaves from the nearest depots."""
@@ -54,25 +54,28 @@ class Stages:
         plan, free = tables.empty_plan(), tables.supply.copy()
         used = np.flatnonzero(sent)
         for trip in used[np.argsort(-tables.weight[self.trips.call[used]], kind="stable")]:
-            call = self.trips.call[trip]
+            call, wanted = self.trips.call[trip], sent[trip]
             sources = np.flatnonzero(self.pool == self.trips.source[trip])
-            sources = sources[np.argsort(tables.travel[call, sources], kind="stable")]
-            taken = np.diff(np.minimum(free[sources].cumsum(), sent[trip]), prepend=0)
-            plan[call, sources] = taken
-            free[sources] -= taken
+            while wanted:
+                sources = sources[free[sources] > 0]
+                nearest = sources[tables.travel[call, sources].argmin()]
+                plan[call, nearest] = count = min(wanted, free[nearest])
+                free[nearest] -= count
+                wanted -= count
         return plan
 
     def _unpool(self) -> None:
         tables, plan, chosen = self.tables, self.plan(), self.chosen
         self.pool = np.arange(len(tables.supply))
-        self.trips = Trips(*np.nonzero(np.isfinite(tables.travel)), tables.kind, tables.supply)
+        call, source = np.nonzero(np.isfinite(tables.travel))
+        self.trips = Trips(call, source, tables.kind, tables.supply)
         self.program = assemble(self.choices, self.trips)
         trips = (0, len(self.trips.call))
         self.alive = np.pad(self.alive[:chosen], trips, constant_values=True)
         self.values = np.append(self.values[:chosen], plan[self.trips.call, self.trips.source])
         self.limits = [replace(old, costs=np.pad(old.costs[:chosen], trips)) for old in self.limits]
 
-    def _settle(self, costs: np.ndarray, deadline: Deadline, enough: int = 0) -> float:
+    def _settle(self, costs: np.ndarray, effort: Effort, enough: int = 0) -> float:
         whole, unit, exact = self._whole_numbers(costs * self.alive)
         # Rounding each vehicle's cost must not break a true tie before the next goal sees it.
         slack = 0 if exact else int(self.values[self.chosen :].sum())
@@ -81,7 +84,7 @@ class Stages:
             columns = np.flatnonzero(self.alive)
             limits = [replace(limit, costs=limit.costs[columns]) for limit in self.limits]
             program = self.program.only(columns).limited(limits)
-            minimum = minimise(program, whole[columns], self.values[columns], deadline)
+            minimum = minimise(program, whole[columns], self.values[columns], effort)
             self.values[columns], bound = minimum.values, minimum.bound
             self.proven &= minimum.cost <= max(minimum.bound, most)
             most = max(most, minimum.cost + slack)
