@@ -42,9 +42,9 @@ class Sites(Kind):
         "sites",
         ["site", "lat", "lon", "use", "headcount", "lhi", "demand_gal", "clusters"],
         [
-            ["Ethylene plant", 25.9105, 51.5561, "industrial", 140, None, 10000, 9],
+            ["Ethylene plant", 25.9105, 51.5561, "industrial", 44, None, 10000, None],
             ["Tank farm", 25.9058, 51.5602, "industrial", 6, 4.5, None, None],
-            ["West camp", 25.9152, 51.5404, "residential", 900, None, None, None],
+            ["West camp", 25.9152, 51.5404, "residential", 900, None, None, 9],
         ],
     )
 

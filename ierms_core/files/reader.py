@@ -115,7 +115,7 @@ def read_grid(
     recogniser = recogniser_for(fields, options)
     body = find_body(grid, recogniser)
     if not grid.is_layer:
-        drop_totals(body, recogniser)
+        drop_totals(body, recogniser.fields)
     _describe(body, table)
     # A layer without features often has no fields either.
     if body.rows or not grid.is_layer:

@@ -1,77 +1,97 @@
-"""Leaves out the rows that only add up other rows."""
+"""Leaves out the rows that only add up other rows.
+
+Total is also an oil company, and "Total petroleum hydrocarbons" a chemical. So a row that names
+anything else, or has a place of its own, stays; and a longer label counts only beside a true sum.
+"""
 
 import math
 import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
 
+from ierms_core.files import numbers
 from ierms_core.files.cleaning import is_blank, name_key, plain, text_of
-from ierms_core.files.fields import Type
-from ierms_core.files.headers import Recogniser
+from ierms_core.files.fields import Field, Type
 from ierms_core.files.layout import Body
+from ierms_core.files.table import Unclear
 from ierms_core.text import gettext as _
 
-_TOTAL_WORD = (
-    r"(?:(?:grand |sub-? ?)?totals?|sum|summe|gesamt|المجموع(?: الكلي)?|مجموع|الاجمالي|اجمالي)"
-)
-_TOTAL = re.compile(rf"{_TOTAL_WORD}(?: ?\(.*\))?[ :.]*")
-_SUBTOTAL = re.compile(rf"{_TOTAL_WORD}\b.*|.*\b{_TOTAL_WORD}[ :.]*")
-_HAS_TOTAL = re.compile(r"(?i)total|sum|gesamt|مجموع|جمال")
+_WORD = r"(?:(?:grand |sub-? ?)?totals?|sum|summe|gesamt|المجموع(?: الكلي)?|مجموع|الاجمالي|اجمالي)"
+_TOTAL = re.compile(rf"{_WORD}(?: ?\(.*\))?[ :.]*")
+_SUBTOTAL = re.compile(rf"{_WORD}\b.*|.*\b{_WORD}[ :.]*")
+_HINT = re.compile(r"(?i)total|sum|gesamt|مجموع|جمال")
+_LONGEST_RUN = 2000
 
 
-def drop_totals(body: Body, recogniser: Recogniser) -> None:
-    index = body.columns.index
-    texts = [
-        index[wanted.name]
-        for wanted in recogniser.fields
-        if wanted.name in index and wanted.type in (Type.TEXT, Type.CAS)
-    ]
-    required = [
-        index[f.name] for f in recogniser.fields if f.required and index.get(f.name) in texts
-    ]
-    labels = sorted({0, *texts})
-    totals = {
-        position
-        for position, row in enumerate(body.rows)
-        if any(isinstance(row[i], str) and _HAS_TOTAL.search(row[i]) for i in labels)
-        and _is_total(body, position, labels, texts, required)
-    }
-    if not totals:
+def drop_totals(body: Body, fields: tuple[Field, ...]) -> None:
+    finder = _Finder(body, [each for each in fields if each.name in body.columns.index])
+    labels = finder.labels()
+    for position, row in enumerate(body.rows):
+        hinted = any(isinstance(row[i], str) and _HINT.search(row[i]) for i in labels)
+        if hinted and finder.is_total(position):
+            finder.totals.add(position)
+    if not (totals := finder.totals):
         return
-    numbers_left_out = [body.number(position) for position in sorted(totals)]
-    listed = ", ".join(map(str, numbers_left_out[:20])) + (", ..." if len(totals) > 20 else "")
+    left_out = {body.number(position) for position in totals}
+    listed = ", ".join(map(str, sorted(left_out)[:20])) + (", ..." if len(totals) > 20 else "")
     body.notes.append(_("Left out as totals: row %(rows)s.") % {"rows": listed})
-    body.problems = [p for p in body.problems if p.row not in set(numbers_left_out)]
+    body.problems = [problem for problem in body.problems if problem.row not in left_out]
     body.rows = [row for position, row in enumerate(body.rows) if position not in totals]
     body.places = [place for position, place in enumerate(body.places) if position not in totals]
 
 
-def _is_total(
-    body: Body, position: int, labels: list[int], texts: list[int], required: list[int]
-) -> bool:
-    """Total is also an oil company: its rows name a chemical, or a place of their own."""
-    row, place = body.rows[position], body.places[position]
-    keys = {i: name_key(text_of(row[i])) for i in labels if (place, i) not in body.grid.merged}
-    if any(_TOTAL.fullmatch(keys.get(i, "")) for i in required[1:]) and not _names_a_site(
-        body, required
-    ):
-        return True
-    marked = [i for i, key in keys.items() if _SUBTOTAL.fullmatch(key)]
-    if not marked or any(keys.get(i) for i in texts if i not in marked):
+@dataclass
+class _Finder:
+    body: Body
+    fields: list[Field]
+    totals: set[int] = field(default_factory=set)
+
+    def _columns(self, *types: Type) -> list[int]:
+        return [self.body.columns.index[each.name] for each in self.fields if each.type in types]
+
+    def labels(self) -> list[int]:
+        return sorted({0, *self._columns(Type.TEXT, Type.CAS)})
+
+    def is_total(self, position: int) -> bool:
+        body, index = self.body, self.body.columns.index
+        row, place = body.rows[position], body.places[position]
+        own = (i for i in self.labels() if (place, i) not in body.grid.merged)
+        keys = {i: key for i in own if (key := name_key(text_of(row[i])))}
+        # A site's subtotal has the word where the chemical would stand.
+        if _TOTAL.fullmatch(keys.get(index.get("chemical", -1), "")):
+            return True
+        marked = [i for i, key in keys.items() if _SUBTOTAL.fullmatch(key)]
+        named = set(keys) & set(self._columns(Type.TEXT, Type.CAS))
+        if len(marked) != 1 or named - set(marked):
+            return False
+        if any(not is_blank(row[i]) for i in self._columns(Type.POSITION)):
+            return False
+        if "lat" in index and not is_blank(row[index["lat"]]):
+            return self._is_sum(position, [index["lat"]], shortest=2)
+        if _TOTAL.fullmatch(keys[marked[0]]):
+            return True
+        measures = self._columns(Type.NUMBER, Type.WHOLE)
+        return marked[0] != index.get("chemical") and self._is_sum(position, measures, shortest=1)
+
+    def _is_sum(self, position: int, columns: Iterable[int], shortest: int) -> bool:
+        """Whether a cell is the sum of a run of the rows just above it."""
+        above = [
+            p
+            for p in range(position - 1, max(-1, position - _LONGEST_RUN), -1)
+            if p not in self.totals
+        ]
+        for column in columns:
+            stated, running = _number(self.body.rows[position][column]), 0.0
+            for count, earlier in enumerate(above if stated else (), 1):
+                running += _number(self.body.rows[earlier][column])
+                if count >= shortest and math.isclose(running, stated, rel_tol=1e-4):
+                    return True
         return False
-    index = body.columns.index
-    if "position" in index and not is_blank(row[index["position"]]):
-        return False
-    if "lat" in index and not is_blank(row[index["lat"]]):
-        return position > 1 and _sums_up(body, position, index["lat"])
-    return len(required) > 1 or any(_TOTAL.fullmatch(keys[i]) for i in marked)
 
 
-def _names_a_site(body: Body, required: list[int]) -> bool:
-    return body.columns.index.get("site") in required[1:]
-
-
-def _sums_up(body: Body, position: int, column: int) -> bool:
+def _number(cell: Any) -> float:
     try:
-        values = [float(plain(row[column]).replace(",", ".")) for row in body.rows[: position + 1]]
-    except ValueError:
-        return False
-    return math.isclose(sum(values[:-1]), values[-1], rel_tol=1e-3)
+        return numbers.parse_number(numbers.split_number(plain(cell))[0], numbers.POINT)
+    except Unclear:
+        return 0.0

@@ -155,6 +155,12 @@ def test_total_the_company_is_not_a_totals_row(read):
     assert len(read("site,lat,lon\nA,25,51\nB,25,52\nTotal,25,51", sites).rows) == 3
 
 
+def test_a_longer_label_is_a_total_only_beside_a_sum(read):
+    rows = [H.split(","), ["A", "X", 5], ["", "Total hydrocarbons", 5], ["Total Refinery", "", 3]]
+    table = read(samples.xlsx({"S": rows}, [(1, 0, 2, 0)]))
+    assert [row.number for row in table.rows] == [2, 3] and table.problems[0].row == 4
+
+
 def test_empty_names_repeat_only_on_request(read):
     text = f"{H}\nA,X,1\n,Y,2"
     assert read(text).problems[0].option == "blanks"
