@@ -5,6 +5,7 @@ from typing import Any
 
 from celery import Celery, signals
 from django.conf import settings
+from django.db import connections
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "ierms_site.settings")
 
@@ -33,6 +34,8 @@ def _warm_up(**_signal: Any) -> None:
     from ierms_core.jobs import registry
 
     registry.warm_up()
+    # The children that are forked next must not share a connection.
+    connections.close_all()
 
 
 @signals.beat_init.connect

@@ -1,8 +1,11 @@
 """What background work exists. Apps register theirs in their `hooks` package."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
+
+from django.db import DatabaseError
 
 from ierms_core.models import Job
 
@@ -54,4 +57,8 @@ def at_start(work: Work) -> Work:
 
 def warm_up() -> None:
     for work in _warm_ups:
-        work()
+        try:
+            work()
+        except DatabaseError as error:
+            # The start goes on; what could not be loaded now is loaded at its first use.
+            logging.getLogger(__name__).warning("Not warmed up: %s", type(error).__name__)

@@ -6,8 +6,9 @@ import time
 from datetime import timedelta
 from typing import Any
 
-from django.db import DatabaseError, connection
+from django.db import DatabaseError, connection, transaction
 from django.db.models import F, QuerySet
+from django.dispatch import Signal
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -20,6 +21,9 @@ logger = logging.getLogger(__name__)
 
 CLAIM = timedelta(seconds=15)
 HEARTBEAT_SECONDS = 0.5
+
+# Sent with `job`, in the transaction that marks it failed.
+job_failed = Signal()
 
 
 class Cancelled(Exception):
@@ -71,8 +75,7 @@ class Run:
         if with_heartbeat:
             threading.Thread(target=self._beat, name="heartbeat", daemon=True).start()
         try:
-            outcome = self._outcome()
-            self._claimed().update(finished_at=timezone.now(), claimed_until=None, **outcome)
+            finish(self._claimed(), self._outcome())
         finally:
             self._over.set()
 
@@ -92,6 +95,15 @@ class Run:
             return {"state": Job.State.FAILED, "message": message}
         state = Job.State.CANCELLED if self._cancelled else Job.State.DONE
         return {"state": state, "result": result, "progress": 1.0, "message": ""}
+
+
+def finish(claimed: QuerySet[Job], outcome: dict[str, Any]) -> None:
+    with transaction.atomic():
+        job = claimed.select_for_update().first()
+        if job and claimed.update(finished_at=timezone.now(), claimed_until=None, **outcome):
+            job.message = outcome["message"]
+            if outcome["state"] == Job.State.FAILED:
+                job_failed.send(Job, job=job)
 
 
 def _database_is_lost(error: Exception) -> bool:

@@ -14,7 +14,7 @@ from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from ierms_core.jobs import queue, registry, tasks
+from ierms_core.jobs import queue, registry, runner, tasks
 from ierms_core.jobs.threads import Pool, pools
 from ierms_core.models import Job
 
@@ -89,7 +89,7 @@ def _take_back(job: Job) -> None:
         expired.update(state=Job.State.QUEUED, offered_at=None, claimed_until=None)
     else:
         message = _("The worker stopped %(count)s times while on this.") % {"count": job.attempts}
-        expired.update(state=Job.State.FAILED, message=message, finished_at=timezone.now())
+        runner.finish(expired, {"state": Job.State.FAILED, "message": message})
 
 
 def _offer_again(job: Job) -> None:

@@ -45,3 +45,8 @@ def stamp(city: City, *topics: Topic) -> str:
     """A cache key that differs after any change to these topics. Read it before the data."""
     newest = city.changes.order_by("-id").values_list("stamp", flat=True)
     return ":".join([str(city.pk), *(str(newest.filter(topic=topic).first()) for topic in topics)])
+
+
+def version(city: City) -> str:
+    """A key that differs after any change at all in the city."""
+    return str(city.changes.order_by("-id").values_list("stamp", flat=True).first())
