@@ -1,0 +1,139 @@
+"""What an open board asks for, about once a second."""
+
+from typing import Any
+
+from django.shortcuts import get_object_or_404
+from django.urls import path
+from django.utils import timezone, translation
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from dispatch.api.incidents import IncidentSerializer
+from dispatch.api.recommendations import RecommendationSerializer
+from dispatch.models import Assignment, Depot, Vehicle
+from dispatch.services import recommendations, timeline
+from dispatch.services.coverage import coverage_report
+from dispatch.services.fleet_state import open_assignments
+from dispatch.services.situation import live_situation
+from hazard.api.wind import WindSerializer
+from hazard.services.wind import current_wind
+from ierms_core.memo import Memo
+from ierms_core.models import City, Topic
+from ierms_core.rest.fields import IdField
+from ierms_core.rest.views import CityApiView
+from ierms_core.services import changes
+
+Document = dict[str, Any]
+LAYER_TOPICS = (Topic.INVENTORY, Topic.ROADS, Topic.CLOSURES)
+_boards: Memo[Document] = Memo()
+
+
+class BoardQuerySerializer(serializers.Serializer[Any]):
+    since = serializers.CharField(required=False, allow_blank=True, help_text="The last `version`.")
+
+
+class BoardSerializer(serializers.Serializer[Any]):
+    """Past `now`, the fields come only when something has `changed`."""
+
+    version = serializers.CharField()
+    changed = serializers.BooleanField()
+    now = serializers.DateTimeField()
+    stamps = serializers.DictField(required=False)
+    wind = WindSerializer(required=False)
+    incidents = IncidentSerializer(many=True, required=False)
+    situation = serializers.DictField(required=False)
+    recommendation = RecommendationSerializer(required=False, allow_null=True)
+    depots = serializers.ListField(child=serializers.DictField(), required=False)
+    vehicles = serializers.ListField(child=serializers.DictField(), required=False)
+    assignments = serializers.ListField(child=serializers.DictField(), required=False)
+
+
+class CoverageQuerySerializer(serializers.Serializer[Any]):
+    recommendation = IdField(required=False, help_text="Gives `share_after` its dispatch.")
+
+
+class CoverageSerializer(serializers.Serializer[Any]):
+    share = serializers.FloatField(allow_null=True)
+    share_after = serializers.FloatField(allow_null=True)
+    uncovered = serializers.ListField(child=serializers.IntegerField())
+    move_ups = serializers.ListField(child=serializers.DictField())
+
+
+def _board(city: City) -> Document:
+    incidents = timeline.open_incidents(city).select_related("chemical")
+    recommendation, wind = recommendations.current(city), current_wind(city)
+    return {
+        "stamps": {topic.value: changes.stamp(city, topic) for topic in LAYER_TOPICS},
+        "wind": WindSerializer(wind).data,
+        "incidents": IncidentSerializer(incidents, many=True).data,
+        "situation": live_situation(city, wind).document(),
+        "recommendation": recommendation and RecommendationSerializer(recommendation).data,
+        "depots": [_depot(depot) for depot in city.depots.all()],
+        "assignments": [_assignment(assignment) for assignment in open_assignments(city)],
+        "vehicles": [_vehicle(vehicle) for vehicle in city.vehicles.select_related("vehicle_type")],
+    }
+
+
+def _depot(depot: Depot) -> Document:
+    lon, lat = depot.location.coords
+    return {
+        "id": depot.pk,
+        "name": depot.name,
+        "lon": lon,
+        "lat": lat,
+        "mutual_aid": depot.mutual_aid,
+    }
+
+
+def _vehicle(vehicle: Vehicle) -> Document:
+    return {
+        "id": vehicle.pk,
+        "name": vehicle.name,
+        "capacity": vehicle.vehicle_type.capacity,
+        "depot": vehicle.standing_depot_id,
+        "home": vehicle.depot_id,
+        "status": vehicle.status,
+        "since": vehicle.status_since,
+    }
+
+
+def _assignment(assignment: Assignment) -> Document:
+    return {
+        "vehicle": assignment.vehicle_id,
+        "call": assignment.call_key,
+        "place": assignment.place,
+        "travel_minutes": assignment.travel_minutes,
+        "route": None if assignment.arrived_at else assignment.route,
+    }
+
+
+class Board(CityApiView):
+    @extend_schema(parameters=[BoardQuerySerializer], responses=BoardSerializer)
+    def get(self, request: Request, **path_values: Any) -> Response:
+        """Incidents, exposures, wind, vehicles and the current recommendation."""
+        version = changes.version(self.city)
+        answer = {"version": version, "now": timezone.now()}
+        if version == request.query_params.get("since"):
+            return Response(answer | {"changed": False})
+        # The minute is in the key because a wind reading goes stale with no change at all.
+        stamp = (version, timezone.now().replace(second=0, microsecond=0))
+        owner = (self.city.pk, translation.get_language())
+        board = _boards.get(owner, stamp, lambda: _board(City.objects.get(pk=self.city.pk)))
+        return Response(answer | {"changed": True} | board)
+
+
+class Coverage(CityApiView):
+    @extend_schema(parameters=[CoverageQuerySerializer], responses=CoverageSerializer)
+    def get(self, request: Request, **path_values: Any) -> Response:
+        """The hazard-weighted share of sites that a free vehicle reaches in time, and move-ups."""
+        wanted = self.validated(CoverageQuerySerializer).get("recommendation")
+        plan = get_object_or_404(self.city.recommendations, pk=wanted) if wanted else None
+        return Response(coverage_report(self.city, plan.vehicle_ids if plan else ()))
+
+
+city_routes = [
+    path("board/", Board.as_view(), name="board"),
+    path("coverage/", Coverage.as_view(), name="coverage"),
+]

@@ -1,0 +1,173 @@
+from typing import Any
+
+from django.shortcuts import get_object_or_404
+from django.urls import path
+from django.utils.translation import gettext as _
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from dispatch.models import Incident
+from dispatch.models.incident import MOST_WATER
+from dispatch.services import exposures, incidents
+from hazard.models import Chemical, Cluster, Site
+from hazard.services.chemicals import chemical_finder
+from ierms_core.errors import Refusal
+from ierms_core.geometry import point
+from ierms_core.rest.fields import FiniteFloatField, IdField
+from ierms_core.rest.views import CityApiView
+from ierms_core.roles import Role
+
+
+def demand_field() -> serializers.IntegerField:
+    return serializers.IntegerField(
+        min_value=1, max_value=MOST_WATER, required=False, allow_null=True
+    )
+
+
+class IncidentSerializer(serializers.ModelSerializer[Incident]):
+    lon = serializers.FloatField(source="location.x")
+    lat = serializers.FloatField(source="location.y")
+    chemical = serializers.CharField(allow_null=True)
+
+    class Meta:
+        model = Incident
+        exclude = ["city", "location"]
+
+
+class IncidentFactsSerializer(serializers.Serializer[Any]):
+    cluster = IdField(required=False, allow_null=True)
+    chemical = serializers.CharField(
+        required=False, allow_blank=True, allow_null=True, help_text="A name, CAS or UN number."
+    )
+    tonnes = FiniteFloatField(required=False, allow_null=True)
+    life_at_risk = serializers.BooleanField(required=False)
+    demand = demand_field()
+
+
+class IncidentReportSerializer(IncidentFactsSerializer):
+    site = IdField(required=False, allow_null=True)
+    lat = FiniteFloatField(required=False, min_value=-90, max_value=90)
+    lon = FiniteFloatField(required=False, min_value=-180, max_value=180)
+    name = serializers.CharField(required=False, allow_blank=True, max_length=200)
+    drill = serializers.BooleanField(required=False)
+    note = serializers.CharField(required=False, allow_blank=True, max_length=5000)
+
+
+class IncidentUpdateSerializer(IncidentFactsSerializer):
+    version = serializers.IntegerField(required=False, help_text="The version that you saw.")
+
+
+class IncidentStateSerializer(serializers.Serializer[Any]):
+    state = serializers.ChoiceField(Incident.State.choices)
+
+
+class IncidentNoteSerializer(serializers.Serializer[Any]):
+    text = serializers.CharField(max_length=5000)
+
+
+class ExposureDecisionSerializer(serializers.Serializer[Any]):
+    stood_down = serializers.BooleanField(default=False)
+    demand = demand_field()
+
+
+def _chemical(text: str) -> Chemical:
+    finder = chemical_finder()
+    number = text.upper().removeprefix("UN").strip()
+    by_number = list(Chemical.objects.filter(un_number=number)) if number.isdigit() else []
+    if len(by_number) == 1:
+        return by_number[0]
+    if not by_number and (found := finder.match(text)):
+        return found
+    near = "; ".join(str(each) for each in by_number or finder.suggest(text)) or _("none")
+    message = _(
+        "“%(name)s” names no single chemical. Near matches: %(near)s. "
+        "Choose one, or leave it empty and set the water demand."
+    )
+    raise Refusal(message % {"name": text, "near": near})
+
+
+class IncidentApiView(CityApiView):
+    write_role = Role.COORDINATOR
+    queryset = Incident.objects.select_related("chemical", "city")
+    serializer_class = IncidentSerializer
+
+    def with_records(self, values: dict[str, Any]) -> dict[str, Any]:
+        """Ids and names become the records that they stand for."""
+        rows = {"site": self.city.sites, "cluster": Cluster.objects.filter(site__city=self.city)}
+        for name in ("site", "cluster"):
+            if wanted := values.get(name):
+                values[name] = rows[name].filter(pk=wanted).first()
+                if values[name] is None:
+                    raise serializers.ValidationError({name: [_("This city has no such id.")]})
+        if "chemical" in values:
+            values["chemical"] = _chemical(values["chemical"]) if values["chemical"] else None
+        return values
+
+
+class IncidentList(mixins.ListModelMixin, IncidentApiView):
+    filterset_fields = ["state", "drill"]
+
+    def get(self, request: Request, **path_values: Any) -> Response:
+        return self.list(request)
+
+    @extend_schema(request=IncidentReportSerializer, responses={201: IncidentSerializer})
+    def post(self, request: Request, **path_values: Any) -> Response:
+        """Report a fire at a site or a point. A site that burns already keeps its incident."""
+        values = self.with_records(self.validated(IncidentReportSerializer))
+        lon, lat = values.pop("lon", None), values.pop("lat", None)
+        location = None if lon is None or lat is None else point(lon, lat)
+        incident = incidents.report_incident(self.actor, self.city, location=location, **values)
+        return Response(IncidentSerializer(incident).data, status=201)
+
+
+class IncidentDetail(mixins.RetrieveModelMixin, IncidentApiView):
+    def get(self, request: Request, **path_values: Any) -> Response:
+        return self.retrieve(request)
+
+    @extend_schema(request=IncidentUpdateSerializer)
+    def patch(self, request: Request, **path_values: Any) -> Response:
+        values = self.with_records(self.validated(IncidentUpdateSerializer))
+        incident = incidents.update_incident(self.actor, self.get_object(), **values)
+        return Response(IncidentSerializer(incident).data)
+
+
+class IncidentState(IncidentApiView):
+    @extend_schema(request=IncidentStateSerializer)
+    def post(self, request: Request, **path_values: Any) -> Response:
+        """Containing a fire ends its exposures. Closing it sends its vehicles home."""
+        state = self.validated(IncidentStateSerializer)["state"]
+        incident = incidents.set_state(self.actor, self.get_object(), state)
+        return Response(IncidentSerializer(incident).data)
+
+
+class IncidentNotes(IncidentApiView):
+    serializer_class = IncidentNoteSerializer  # type: ignore[assignment]
+
+    @extend_schema(responses={201: IncidentNoteSerializer})
+    def post(self, request: Request, **path_values: Any) -> Response:
+        values = self.validated(IncidentNoteSerializer)
+        incidents.add_note(self.actor, self.get_object(), values["text"])
+        return Response(values, status=201)
+
+
+class ExposureView(CityApiView):
+    write_role = Role.COORDINATOR
+    serializer_class = ExposureDecisionSerializer
+
+    def post(self, request: Request, site: int, **path_values: Any) -> Response:
+        """Stand an exposed site down or set its demand. It lapses if the danger grows."""
+        values = self.validated(ExposureDecisionSerializer)
+        exposed = get_object_or_404(Site, city=self.city, pk=site)
+        exposures.decide_exposure(self.actor, exposed, **values)
+        return Response(values)
+
+
+city_routes = [
+    path("incidents/", IncidentList.as_view(), name="incidents"),
+    path("incidents/<int:pk>/", IncidentDetail.as_view(), name="incident"),
+    path("incidents/<int:pk>/state/", IncidentState.as_view(), name="incident-state"),
+    path("incidents/<int:pk>/notes/", IncidentNotes.as_view(), name="incident-notes"),
+    path("exposures/<int:site>/", ExposureView.as_view(), name="exposure"),
+]

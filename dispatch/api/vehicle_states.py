@@ -1,0 +1,58 @@
+from typing import Any
+
+from django.shortcuts import get_object_or_404
+from django.urls import path
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from dispatch.models import Vehicle
+from dispatch.services import vehicles
+from ierms_core.rest.fields import IdField
+from ierms_core.rest.views import CityApiView
+from ierms_core.roles import Role
+
+
+class VehicleStateSerializer(serializers.ModelSerializer[Vehicle]):
+    class Meta:
+        model = Vehicle
+        fields = ["id", "name", "status", "status_since", "moved_up_to"]
+
+
+class NewStatusSerializer(serializers.Serializer[Any]):
+    status = serializers.ChoiceField(Vehicle.Status.choices)
+
+
+class MoveUpSerializer(serializers.Serializer[Any]):
+    depot = IdField()
+
+
+class VehicleStateView(CityApiView):
+    write_role = Role.COORDINATOR
+    queryset = Vehicle.objects.select_related("city")
+    serializer_class = VehicleStateSerializer
+
+
+class StatusView(VehicleStateView):
+    @extend_schema(request=NewStatusSerializer)
+    def post(self, request: Request, **path_values: Any) -> Response:
+        """409 where the step is not possible. Only accepting a recommendation dispatches."""
+        status = self.validated(NewStatusSerializer)["status"]
+        vehicle = vehicles.set_status(self.actor, self.get_object(), status)
+        return Response(VehicleStateSerializer(vehicle).data)
+
+
+class MoveUpView(VehicleStateView):
+    @extend_schema(request=MoveUpSerializer)
+    def post(self, request: Request, **path_values: Any) -> Response:
+        """Stand an available vehicle at another depot, or at its own again."""
+        depot = get_object_or_404(self.city.depots, pk=self.validated(MoveUpSerializer)["depot"])
+        vehicle = vehicles.move_up(self.actor, self.get_object(), depot)
+        return Response(VehicleStateSerializer(vehicle).data)
+
+
+city_routes = [
+    path("vehicles/<int:pk>/status/", StatusView.as_view(), name="vehicle-status"),
+    path("vehicles/<int:pk>/move-up/", MoveUpView.as_view(), name="vehicle-move-up"),
+]

@@ -1,0 +1,86 @@
+import json
+from argparse import ArgumentParser
+from typing import Any
+
+from dispatch.engine.policies import policy_named
+from dispatch.engine.problem_file import result_to_document
+from dispatch.services.what_if import Outcome, what_if
+from hazard.engine.wind_text import describe, parse_wind
+from hazard.models import Site
+from hazard.services.assessment import SiteFire
+from ierms_core.commands import DatabaseCommand
+from ierms_core.errors import Refusal
+from ierms_core.models import City
+from ierms_core.services.cities import get_city
+
+Document = dict[str, Any]
+
+
+class Command(DatabaseCommand):
+    help = "A what-if that stores nothing: indices, exposures and the recommended dispatch."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--city", required=True, metavar="NAME")
+        parser.add_argument(
+            "--fire", action="append", default=[], metavar="SITE", help="a site's name or its id"
+        )
+        parser.add_argument("--wind", help="such as 360/8kt; by default the city's last reading")
+        parser.add_argument("--policy", help="by default the city's")
+        parser.add_argument("--json", action="store_true", dest="as_json")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        city = get_city(options["city"])
+        wind = None if options["wind"] is None else parse_wind(options["wind"])
+        policy = policy_named(options["policy"] or city.policy).name
+        burning = dict.fromkeys(_site(city, name).pk for name in options["fire"])
+        outcome = what_if(city, [SiteFire(pk, pk) for pk in burning], wind, policy)
+        document = _document(city, outcome)
+        if options["as_json"]:
+            self.stdout.write(json.dumps(document, indent=1, allow_nan=False))
+        else:
+            from dispatch.management.assessment_tables import print_assessment
+
+            print_assessment(document, self.stdout)
+
+
+def _site(city: City, name: str) -> Site:
+    name, sites = name.strip(), city.sites.defer("footprint")
+    for lookup in ("name", "name__iexact", "reference"):
+        found = list(sites.filter(**{lookup: name})) if name else []
+        if len(found) == 1:
+            return found[0]
+        if found:
+            ids = ", ".join(site.reference or site.name for site in found)
+            raise Refusal(f"{len(found)} sites answer to “{name}”. Give one of these: {ids}.")
+    near = "; ".join(site.name for site in sites.filter(name__icontains=name)[:5])
+    raise Refusal(f"{city} has no site “{name}”." + (f" Did you mean: {near}?" if near else ""))
+
+
+def _document(city: City, outcome: Outcome) -> Document:
+    reached = {place.site_id: place for place in outcome.situation.places}
+    sites = []
+    for site in city.sites.defer("location", "footprint", "gate"):
+        names = ("id", "name", "reference", "lhi", "lower_bound", "tonnes", "people", "unrated")
+        row = {name: getattr(site, name) for name in names} | {"rlhi": 0}
+        if place := reached.get(site.pk):
+            names = ("rlhi", "urgency", "position", "demand", "warnings", "explanation")
+            row |= {name: getattr(place, name) for name in names}
+        sites.append(row)
+    has_dispatch = reached and city.vehicles.exists()
+    return {
+        "city": city.name,
+        "water_unit": city.water_unit,
+        "wind": describe(outcome.situation.assessment.wind),
+        "fires": outcome.situation.document()["fires"],
+        "sites": sites,
+        "dispatch": _dispatch(outcome) if has_dispatch else None,
+    }
+
+
+def _dispatch(outcome: Outcome) -> Document:
+    document = result_to_document(outcome.problem, outcome.result)
+    for row in document["assignments"]:
+        row["source"] = outcome.scene.sources[row["call_index"], row["depot_index"]]
+    calls = outcome.plan["calls"]
+    warnings = [f"{call['name']}: {text}" for call in calls for text in call["route_warnings"]]
+    return document | {"picks": outcome.plan["picks"], "route_warnings": warnings}

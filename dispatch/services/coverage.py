@@ -1,0 +1,101 @@
+"""What the free vehicles still cover, and the move-ups that would restore more."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from roads.services import travel as roads
+
+from dispatch.engine.coverage import Standby, coverage, move_ups
+from dispatch.models import Depot
+from dispatch.services.fleet_state import Fleet, free_fleet, whole_fleet
+from dispatch.services.problems import engine_depots, engine_types
+from dispatch.services.travel import base_minutes, travel_stamp
+from ierms_core.memo import Memo
+from ierms_core.models import City, Topic
+from ierms_core.services import changes
+
+
+@dataclass(frozen=True)
+class _Stop:
+    site_id: int
+    point: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class _Reach:
+    site_ids: np.ndarray
+    lhi: np.ndarray
+    to_sites: np.ndarray
+    between_depots: np.ndarray
+
+
+_reaches: Memo[_Reach] = Memo()
+_reports: Memo[dict[str, Any]] = Memo()
+
+
+def coverage_report(city: City, leaving: Collection[int] = ()) -> dict[str, Any]:
+    """`leaving` are the ids of vehicles about to be sent. Shares are None with nothing to cover."""
+    stamp = (changes.version(city), travel_stamp(city), tuple(leaving))
+    return _reports.get(city.pk, stamp, lambda: _report(city, leaving))
+
+
+def _report(city: City, leaving: Collection[int]) -> dict[str, Any]:
+    fleet = free_fleet(city)
+    places = (changes.stamp(city, Topic.INVENTORY, Topic.FLEET), travel_stamp(city))
+    stamp = (places, tuple((depot.pk, depot.version) for depot in fleet.depots))
+    reach = _reaches.get(city.pk, stamp, lambda: _reach(city, fleet.depots))
+    if not (reach.lhi.size and fleet.types):
+        return {"share": None, "share_after": None, "uncovered": [], "move_ups": []}
+
+    def standby(vehicles: Fleet) -> Standby:
+        limit = city.response_limit_minutes
+        return Standby(
+            engine_types(vehicles), engine_depots(vehicles), reach.lhi, reach.to_sites, limit
+        )
+
+    now = coverage(standby(fleet))
+    staying = {slot: [v for v in free if v.pk not in leaving] for slot, free in fleet.free.items()}
+    after = coverage(standby(replace(fleet, free=staying))).share if leaving else None
+    # Vehicles about to be sent are not moved, and a city at rest needs no moves.
+    normal = coverage(standby(whole_fleet(city))).share
+    moves = () if leaving else move_ups(standby(fleet), reach.between_depots, enough=normal)
+    return {
+        "share": now.share,
+        "share_after": after,
+        "uncovered": reach.site_ids[~np.asarray(now.covered, bool)].tolist(),
+        "move_ups": _named(fleet, moves),
+    }
+
+
+def _reach(city: City, depots: list[Depot]) -> _Reach:
+    sites = list(city.sites.filter(lhi__gt=0).only("city", "lhi", "location", "gate"))
+    stops = [_Stop(site.pk, site.entrance) for site in sites]
+    points = [depot.location.coords for depot in depots]
+    return _Reach(
+        np.array([site.pk for site in sites], int),
+        np.array([site.lhi for site in sites]),
+        base_minutes(city, depots, stops)[0],
+        roads.travel_matrix(city, points, points).minutes if depots else np.zeros((0, 0)),
+    )
+
+
+def _named(fleet: Fleet, moves: Collection[Any]) -> list[dict[str, Any]]:
+    idle = {slot: list(vehicles) for slot, vehicles in fleet.free.items()}
+    named = []
+    for move in moves:
+        vehicle = idle[move.from_depot, move.vehicle_type].pop()
+        idle.setdefault((move.to_depot, move.vehicle_type), []).append(vehicle)
+        target = fleet.depots[move.to_depot]
+        named.append(
+            {
+                "vehicle": vehicle.pk,
+                "call_sign": vehicle.name,
+                "to_depot": target.pk,
+                "to_name": target.name,
+                "minutes": move.minutes,
+                "share": move.share,
+            }
+        )
+    return named

@@ -1,0 +1,109 @@
+"""Asking for a recommendation, solving it, and outdating it."""
+
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from dispatch.engine.policies import policy_named
+from dispatch.engine.problem_file import problem_to_document
+from dispatch.models import Event, Incident, Recommendation
+from dispatch.services import timeline
+from dispatch.services.problems import live_scene
+from dispatch.services.travel import travel_stamp
+from dispatch.services.what_if import solve_scene
+from ierms_core.errors import Conflict
+from ierms_core.jobs import queue
+from ierms_core.models import City, Topic
+from ierms_core.roles import SYSTEM, Actor, Role
+from ierms_core.services import changes
+
+State = Recommendation.State
+JOB_KIND = "dispatch.recommend"
+
+
+def pending(city: City) -> QuerySet[Recommendation]:
+    return city.recommendations.filter(state__in=(State.SOLVING, State.READY))
+
+
+def current(city: City) -> Recommendation | None:
+    """The one that every board shows. An adjusted one is its author's alone."""
+    return city.recommendations.filter(adjusted_from=None).select_related("job").first()
+
+
+def request(actor: Actor, city: City, policy: str | None = None) -> Recommendation:
+    actor.require(Role.COORDINATOR)
+    with changes.writing(city):
+        recommendation = _start(actor, city, policy and policy_named(policy).name)
+        if recommendation is None:
+            raise Conflict(_("There is no open incident to recommend a dispatch for."))
+        changes.announce(actor, city, Topic.RECOMMENDATION, _("A recommendation was asked for"))
+    return recommendation
+
+
+def outdate(city: City, cause: str) -> None:
+    """Mark what is pending as stale, and start its replacement. Runs inside the change itself."""
+    pending(city).update(state=State.STALE, cause=cause)
+    _start(SYSTEM, city)
+
+
+def outdate_if_times_moved(city: City) -> None:
+    """Time alone can change a trip: a new traffic period begins, or a closure ends."""
+    outdated = pending(city).filter(state=State.READY).exclude(travel_stamp=travel_stamp(city))
+    if outdated.exists():
+        changes.announce(SYSTEM, city, Topic.CLOSURES, _("Travel times have changed with the hour"))
+
+
+def _start(actor: Actor, city: City, policy: str | None = None) -> Recommendation | None:
+    incidents = list(timeline.open_incidents(city).values_list("pk", flat=True))
+    if not incidents:
+        return None
+    recommendation = city.recommendations.create(
+        policy=policy or City.objects.values_list("policy", flat=True).get(pk=city.pk),
+        requested_by=actor.name,
+    )
+    recommendation.incidents.add(*incidents)
+    recommendation.job = queue.enqueue(actor, city, JOB_KIND, recommendation_id=recommendation.pk)
+    recommendation.save(update_fields=["job"])
+    return recommendation
+
+
+def solve(recommendation_id: int) -> None:
+    """Any change while this runs makes the row stale, and then its answer is thrown away."""
+    solving = Recommendation.objects.filter(pk=recommendation_id, state=State.SOLVING)
+    recommendation = solving.select_related("city").first()
+    if recommendation is None:
+        return
+    city = recommendation.city
+    stamp = travel_stamp(city)
+    outcome = solve_scene(live_scene(city), recommendation.policy)
+    answer = {"problem": problem_to_document(outcome.problem, policy=recommendation.policy)}
+    answer["plan"] = outcome.plan
+    with changes.writing(city):
+        if solving.update(state=State.READY, ready_at=timezone.now(), travel_stamp=stamp, **answer):
+            for incident in recommendation.incidents.all():
+                _log_advice(incident, outcome.plan, city.water_unit)
+            changes.announce(SYSTEM, city, Topic.RECOMMENDATION, _("A recommendation is ready"))
+
+
+def _log_advice(incident: Incident, plan: dict, unit: str) -> None:
+    """Only advice that differs from the last, since every change solves again."""
+    parts = []
+    for call in (call for call in plan["calls"] if call["incident"] == incident.pk):
+        items = [pick["call_sign"] for pick in plan["picks"] if pick["call"] == call["key"]]
+        if call["shortfall"] and call["shortfall"]["water"]:
+            amount = f"{call['shortfall']['water']:,} {unit}"
+            items.append(_("short %(water)s") % {"water": amount})
+        if items:
+            parts.append(f"{call['name']}: {', '.join(items)}")
+    text = _("Recommended. %(advice)s") % {"advice": "; ".join(parts)}
+    last = incident.events.filter(kind=Event.Kind.RECOMMENDATION).last()
+    if parts and (last is None or last.text != text):
+        timeline.log(SYSTEM, [incident], Event.Kind.RECOMMENDATION, text)
+
+
+def fail(recommendation_id: int, cause: str) -> None:
+    solving = Recommendation.objects.filter(pk=recommendation_id, state=State.SOLVING)
+    for recommendation in solving.select_related("city"):
+        with changes.writing(recommendation.city):
+            if solving.update(state=State.FAILED, cause=cause):
+                changes.announce(SYSTEM, recommendation.city, Topic.RECOMMENDATION, cause)

@@ -1,0 +1,155 @@
+"""Acting on a recommendation: accepting it, adjusting it first, or diverting a vehicle."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from dispatch.engine import result as engine
+from dispatch.engine.evaluate import evaluate
+from dispatch.models import Assignment, Event, Incident, Recommendation, Vehicle
+from dispatch.services import recommendations, timeline, vehicles
+from dispatch.services.plans import Chosen, describe
+from dispatch.services.problems import Scene, live_scene
+from ierms_core.errors import Conflict, Refusal
+from ierms_core.models import Topic
+from ierms_core.roles import Actor, Role
+from ierms_core.services import changes
+
+State = Recommendation.State
+Document = dict[str, Any]
+
+
+def accept(actor: Actor, recommendation: Recommendation) -> Recommendation:
+    """Commit every vehicle of the plan, or none. Accepting again changes nothing."""
+    actor.require(Role.COORDINATOR)
+    city = recommendation.city
+    recommendations.outdate_if_times_moved(city)
+    with changes.writing(city):
+        recommendation.refresh_from_db()
+        if recommendation.state == State.ACCEPTED:
+            return recommendation
+        plan = _ready_plan(recommendation)
+        lines = {(route["call"], route["depot_id"]): route["line"] for route in plan["routes"]}
+        for pick in plan["picks"]:
+            vehicle = vehicles.current(Vehicle(pk=pick["vehicle"], name=pick["call_sign"]))
+            if vehicle.status != Vehicle.Status.AVAILABLE:
+                names = {"name": vehicle, "status": vehicle.get_status_display()}
+                raise Conflict(_("%(name)s is %(status)s. Nothing was sent.") % names)
+            trip = pick | {"line": lines[pick["call"], pick["depot_id"]]}
+            _send(actor, recommendation, vehicle, trip, pick["depot"])
+        recommendation.state, recommendation.accepted_by = State.ACCEPTED, actor.name
+        recommendation.accepted_at = timezone.now()
+        recommendation.save(update_fields=["state", "accepted_by", "accepted_at"])
+        sent = ", ".join(pick["call_sign"] for pick in plan["picks"]) or _("nothing")
+        text = _("%(actor)s dispatched %(vehicles)s") % {"actor": actor.name, "vehicles": sent}
+        changes.announce(actor, city, Topic.VEHICLES, text)
+    return recommendation
+
+
+def divert(actor: Actor, recommendation: Recommendation, vehicle_id: int) -> None:
+    """Carry out one of the diversions that the recommendation proposes."""
+    actor.require(Role.COORDINATOR)
+    city = recommendation.city
+    recommendations.outdate_if_times_moved(city)
+    with changes.writing(city):
+        recommendation.refresh_from_db()
+        moves = _ready_plan(recommendation)["diversions"]
+        move = next((each for each in moves if each["vehicle"] == vehicle_id), None)
+        if move is None:
+            raise Refusal(_("This recommendation proposes no diversion of that vehicle."))
+        left = Assignment.objects.get(vehicle=vehicle_id, ended_at=None)
+        left.ended_at = timezone.now()
+        left.save(update_fields=["ended_at"])
+        text = _("Diverted: %(move)s") % {"move": move["text"]}
+        timeline.log(actor, [left.incident], Event.Kind.VEHICLE, text)
+        _send(actor, recommendation, Vehicle.objects.get(pk=vehicle_id), move, left.place)
+        changes.announce(actor, city, Topic.VEHICLES, text)
+
+
+def adjust(
+    actor: Actor, recommendation: Recommendation, picks: Sequence[tuple[int, str]]
+) -> Recommendation:
+    """A recommendation of these vehicles (id, call key), priced beside the one it came from."""
+    actor.require(Role.COORDINATOR)
+    city, original = recommendation.city, recommendation.adjusted_from or recommendation
+    with changes.writing(city):
+        original.refresh_from_db()
+        recommended = _ready_plan(original)
+        scene = live_scene(city)
+        chosen = _by_trip(scene, picks)
+        sent = [engine.Assignment(*trip, count=len(group)) for trip, group in chosen.items()]
+        plan = describe(scene, evaluate(scene.problem, sent), chosen)
+        adjusted = city.recommendations.create(
+            adjusted_from=original,
+            policy=original.policy,
+            state=State.READY,
+            problem=original.problem,
+            plan=plan
+            | {"policy": original.policy, "adjusted": {"indicators": recommended["indicators"]}},
+            travel_stamp=original.travel_stamp,
+            requested_by=actor.name,
+            ready_at=timezone.now(),
+        )
+        adjusted.incidents.set(original.incidents.all())
+    return adjusted
+
+
+def _by_trip(scene: Scene, picks: Sequence[tuple[int, str]]) -> Chosen:
+    calls = {call.key: number for number, call in enumerate(scene.calls)}
+    free = {each.pk: (slot, each) for slot, group in scene.fleet.free.items() for each in group}
+    chosen = defaultdict(list)
+    for vehicle_id, key in picks:
+        if key not in calls:
+            raise Refusal(_("%(key)s is not an open call.") % {"key": key})
+        if vehicle_id not in free:
+            message = _("Vehicle %(id)s is not available, or is named twice.")
+            raise Refusal(message % {"id": vehicle_id})
+        slot, vehicle = free.pop(vehicle_id)
+        chosen[calls[key], *slot].append(vehicle)
+    return chosen
+
+
+def _ready_plan(recommendation: Recommendation) -> Document:
+    cause = {"cause": recommendation.cause}
+    obstacles: dict[str, str] = {
+        State.STALE: _("This recommendation is out of date: %(cause)s. Nothing was sent.") % cause,
+        State.FAILED: _("This recommendation failed: %(cause)s") % cause,
+        State.SOLVING: _("This recommendation is still being worked out."),
+        State.ACCEPTED: _("This recommendation has been dispatched already."),
+    }
+    if recommendation.state in obstacles:
+        raise Conflict(obstacles[recommendation.state])
+    assert recommendation.plan is not None
+    return recommendation.plan
+
+
+def _send(
+    actor: Actor, recommendation: Recommendation, vehicle: Vehicle, trip: Document, origin: str
+) -> None:
+    call = next(c for c in _ready_plan(recommendation)["calls"] if c["key"] == trip["call"])
+    incident = Incident.objects.get(pk=call["incident"])
+    incident.assignments.create(
+        vehicle=vehicle,
+        recommendation=recommendation,
+        call_key=call["key"],
+        place=call["name"],
+        urgency=call["urgency"],
+        call_sign=vehicle.name,
+        vehicle_type=vehicle.vehicle_type.name,
+        depot=origin,
+        capacity=vehicle.vehicle_type.capacity,
+        command=vehicle.vehicle_type.command,
+        travel_minutes=trip["minutes"],
+        time_source=trip["source"],
+        route=trip["line"],
+        dispatched_by=actor.name,
+    )
+    if incident.state == Incident.State.REPORTED:
+        incident.state = Incident.State.ACTIVE
+        incident.save(update_fields=["state"])
+    text = _("%(name)s is dispatched from %(origin)s to %(place)s, %(minutes).1f min")
+    names = {"name": vehicle, "origin": origin, "place": call["name"], "minutes": trip["minutes"]}
+    vehicles.enter(actor, vehicle, Vehicle.Status.DISPATCHED, text % names, incident)

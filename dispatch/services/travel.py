@@ -1,0 +1,67 @@
+"""Minutes from depots to calls: the city's table where it has one, else roads or the estimate."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Protocol
+
+import numpy as np
+from django.utils import timezone
+from numpy.typing import NDArray
+from roads.services import travel as roads
+
+from dispatch.models import Depot, TravelTime
+from ierms_core.models import City
+
+TABLE = "table"
+# Past this many sites, reading the whole table is quicker than naming them.
+MOST_NAMED_SITES = 500
+
+
+class Destination(Protocol):
+    @property
+    def site_id(self) -> int | None: ...
+
+    @property
+    def point(self) -> tuple[float, float]: ...
+
+
+def base_minutes(
+    city: City, depots: Sequence[Depot], calls: Sequence[Destination], at: datetime | None = None
+) -> tuple[NDArray[np.float64], NDArray[np.object_]]:
+    """Minutes, infinite where no road leads, and their sources; a row for each call."""
+    at = at or timezone.now()
+    if not (depots and calls):
+        shape = (len(calls), len(depots))
+        return np.zeros(shape), np.empty(shape, object)
+    origins = [depot.location.coords for depot in depots]
+    travel = roads.travel_matrix(city, origins, [call.point for call in calls], at)
+    minutes = np.array(travel.minutes.T, dtype=float)
+    sources = np.full(minutes.shape, travel.source, object)
+    row_of = {call.site_id: row for row, call in enumerate(calls) if call.site_id}
+    column_of = {depot.pk: column for column, depot in enumerate(depots)}
+    for entry in _table(list(column_of), list(row_of), at.astimezone(city.zone).hour):
+        if entry.site_id in row_of:
+            cell = row_of[entry.site_id], column_of[entry.depot_id]
+            minutes[cell], sources[cell] = entry.minutes, TABLE
+    return minutes, sources
+
+
+def _table(depot_ids: list[int], site_ids: list[int], hour: int) -> list[TravelTime]:
+    """The rows that hold at this hour, the most specific last so that it wins."""
+    rows = TravelTime.objects.filter(depot__in=depot_ids)
+    if len(site_ids) <= MOST_NAMED_SITES:
+        rows = rows.filter(site__in=site_ids)
+    return sorted((row for row in rows if row.holds_at(hour)), key=lambda row: -row.hours)
+
+
+def travel_stamp(city: City, at: datetime | None = None) -> str:
+    """Changes when time alone changes a travel time: a new period, or a closure's end."""
+    at = at or timezone.now()
+    hour = at.astimezone(city.zone).hour
+    periods = TravelTime.objects.filter(depot__city=city).values_list("from_hour", "to_hour")
+    holding = [
+        (start, end)
+        for start, end in sorted(periods.distinct())
+        if TravelTime(from_hour=start, to_hour=end).holds_at(hour)
+    ]
+    return f"{roads.travel_stamp(city, at)} {holding}"

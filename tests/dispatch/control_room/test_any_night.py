@@ -1,0 +1,105 @@
+"""Random operations in any order, with the rules checked after each."""
+
+import random
+from collections import Counter
+
+import pytest
+
+from dispatch.models import Assignment, Incident, Recommendation, Vehicle
+from dispatch.services import exposures, incidents, sending, vehicles
+from hazard.services.wind import record_wind
+from ierms_core.errors import Refusal
+from ierms_core.roles import SYSTEM
+
+STEPS = 90
+
+
+class Night:
+    def __init__(self, town, seed):
+        self.town, self.random = town, random.Random(seed)
+
+    def any(self, rows):
+        if not (rows := list(rows)):
+            raise Refusal("nothing to choose from")
+        return self.random.choice(rows)
+
+    def recent(self):
+        """Mostly the current recommendation, sometimes one that has been overtaken."""
+        return self.any(Recommendation.objects.all()[: self.random.choice([1, 1, 3])])
+
+    def report(self):
+        flags = {"life_at_risk": self.random.random() < 0.3, "drill": self.random.random() < 0.2}
+        site = self.any(self.town.sites.values())
+        incidents.report_incident(SYSTEM, self.town.city, site=site, **flags)
+
+    def accept(self):
+        sending.accept(SYSTEM, self.recent())
+
+    def adjust(self):
+        plan = self.recent()
+        picks = [(pick["vehicle"], pick["call"]) for pick in (plan.plan or {}).get("picks", [])]
+        sending.accept(SYSTEM, sending.adjust(SYSTEM, plan, picks[1:]))
+
+    def divert(self):
+        plan = self.recent()
+        sending.divert(SYSTEM, plan, self.any((plan.plan or {}).get("diversions", []))["vehicle"])
+
+    def status(self):
+        status = self.any([*Vehicle.Status.values, "available", "available", "on_scene"])
+        vehicles.set_status(SYSTEM, self.any(self.town.vehicles.values()), status)
+
+    def move_up(self):
+        depot = self.any(self.town.depots.values())
+        vehicles.move_up(SYSTEM, self.any(self.town.vehicles.values()), depot)
+
+    def state(self):
+        incident = self.any(Incident.objects.all()[:3])
+        incidents.set_state(SYSTEM, incident, self.any(["active", "contained", "closed", "closed"]))
+
+    def wind(self):
+        record_wind(SYSTEM, self.town.city, f"{self.random.randrange(10, 361, 10)}/12kt")
+
+    def stand_down(self):
+        site = self.any(self.town.sites.values())
+        exposures.decide_exposure(SYSTEM, site, stood_down=self.random.random() < 0.7)
+
+
+def check_vehicles():
+    for vehicle in Vehicle.objects.prefetch_related("events", "assignments"):
+        events = list(vehicle.events.all())
+        assert vehicle.status == (events[-1].vehicle_status if events else "available")
+        assert not events or (events[-1].at == vehicle.status_since and events[-1].actor)
+        out = [each for each in vehicle.assignments.all() if each.ended_at is None]
+        assert len(out) == vehicle.on_call
+        assert all(bool(each.arrived_at) == (vehicle.status == "on_scene") for each in out)
+        sendings = sum(event.vehicle_status == "dispatched" for event in events)
+        assert sendings == len(vehicle.assignments.all())
+
+
+def check_city():
+    drills = set(Incident.objects.filter(closed_at=None).values_list("drill", flat=True))
+    ready = list(Recommendation.objects.filter(state="ready"))
+    assert len(drills) <= 1
+    assert bool(ready) == bool(drills)
+    assert drills or not Assignment.objects.filter(ended_at=None).exists()
+    free = set(Vehicle.objects.filter(status="available").values_list("pk", flat=True))
+    for plan in ready:
+        assert len(set(plan.vehicle_ids)) == len(plan.vehicle_ids)
+        assert set(plan.vehicle_ids) <= free
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_every_vehicle_is_in_one_state_that_the_timeline_explains(town, run_jobs, seed):
+    night, done = Night(town, seed), Counter()
+    names = "report report accept accept adjust divert divert status status status status"
+    for _step in range(STEPS):
+        name = night.any(f"{names} move_up state wind stand_down".split())
+        try:
+            getattr(night, name)()
+            done[name] += 1
+        except Refusal:
+            pass
+        run_jobs()
+        check_vehicles()
+        check_city()
+    assert len(done) >= 7 and Assignment.objects.count() > 5
