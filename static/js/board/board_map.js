@@ -1,0 +1,93 @@
+// The board's map: its layers, its legend, and picking a place on it.
+import { el, fill, toast } from "../lib/dom.js";
+import { hazardLegend } from "../lib/hazard.js";
+import { createMap, fit, latLng, panel, pin } from "../lib/map.js";
+import { addClosures } from "../roads/closures.js";
+import { addRoadsLayer } from "../roads/layer.js";
+import { state, update } from "./live.js";
+import { addResponse } from "./map_response.js";
+import { addSites } from "./map_sites.js";
+import { view } from "./widgets.js";
+import { setup } from "./words.js";
+
+function legend(hasFire, standing) {
+  const toggle = el("button.quiet.small", { "data-key": "standing", onclick: () => update({ standing: !standing }) }, standing ? gettext("Show this fire") : gettext("Show standing"));
+  return el(
+    "div.legend",
+    el("div.row.between", el("strong", hasFire && !standing ? gettext("Hazard in this fire (RLHI)") : gettext("Standing hazard (LHI)")), hasFire && toggle),
+    hazardLegend(),
+    el("div.row.muted", hasFire && [el("span.key.proposed"), gettext("proposed"), el("span.key.sent"), gettext("sent")], el("span.key.gap"), gettext("not covered")),
+  );
+}
+
+export function createBoardMap({ onSite, onPoint, onSites }) {
+  const { city } = document.body.dataset;
+  const map = createMap("map");
+  const [roads, closures] = [addRoadsLayer(map, city), addClosures(map, city, { canEdit: setup.canAct })];
+  const pointButton = document.getElementById("pick-point");
+  const isPicking = () => pointButton?.getAttribute("aria-pressed") === "true";
+  const sites = addSites(map, (site) => isPicking() || onSite(site));
+  const response = addResponse(map);
+  const marker = L.layerGroup().addTo(map);
+  const showLegend = view(fill(panel(map, "bottomleft")), legend);
+  let [stamps, placesShown] = [null, null];
+
+  function setPicking(on) {
+    pointButton.setAttribute("aria-pressed", on);
+    map.getContainer().classList.toggle("picking", on);
+  }
+  pointButton?.addEventListener("click", () => setPicking(!isPicking()));
+  map.on("click", ({ latlng }) => {
+    if (!isPicking()) return;
+    setPicking(false);
+    onPoint(latlng.wrap());
+  });
+
+  // The map moves by itself only here, as the page opens.
+  function frame() {
+    const bounds = L.latLngBounds([]).extend(sites.bounds());
+    state.board.situation.places.forEach((place) => bounds.extend(latLng(place.centre)));
+    state.board.depots.filter((depot) => !depot.mutual_aid).forEach((depot) => bounds.extend([depot.lat, depot.lon]));
+    fit(map, bounds);
+  }
+
+  async function renewLayers(next) {
+    const before = stamps;
+    stamps = next;
+    if (before && before.roads !== next.roads) roads.refresh();
+    if (before && before.closures !== next.closures) closures.refresh();
+    if (before?.inventory === next.inventory) return;
+    const wasEmpty = !sites.all().length;
+    try {
+      await sites.load();
+    } catch (error) {
+      if (before?.inventory !== null) toast(error.message);
+      stamps = { ...stamps, inventory: null };
+      return;
+    }
+    if (wasEmpty) frame();
+    onSites();
+  }
+
+  return {
+    map,
+    sites,
+    mark(site, point) {
+      sites.pick(site?.id ?? null);
+      marker.clearLayers();
+      if (point) pin(point, el("span.flame"), { interactive: false, keyboard: false }).addTo(marker);
+      const centre = point ?? site?.centre;
+      if (centre && !map.getBounds().contains(centre)) map.panTo(centre);
+    },
+    show({ board, preview, adjusted, standing = false }) {
+      const { places } = preview?.situation ?? board.situation;
+      const signature = JSON.stringify([places, standing]);
+      if (signature !== placesShown) sites.showPlaces(places, standing);
+      placesShown = signature;
+      const recommendation = adjusted ?? board.recommendation;
+      response.show(board, preview?.plan ?? (recommendation?.state === "ready" ? recommendation.plan : null));
+      showLegend(places.length > 0, standing);
+      renewLayers(board.stamps);
+    },
+  };
+}

@@ -1,0 +1,58 @@
+// Changing what is known about an incident, and deciding about an exposure.
+import { api, post } from "../lib/api.js";
+import { el, format } from "../lib/dom.js";
+import { refresh } from "./live.js";
+import { cargoFields, clusterField } from "./report.js";
+import { check, dialog, field, form, numberOrNull } from "./widgets.js";
+
+function demandField(value, place) {
+  const label = format(gettext("Water demand (%(unit)s); empty for the computed one"), { unit: document.body.dataset.waterUnit });
+  return field(label, el("input", { name: "demand", type: "number", min: 1, value, placeholder: !value && place.demand }));
+}
+
+const working = (place) => el("details", el("summary", gettext("How its figures come about")), el("ol.small", place.explanation.map((line) => el("li", line))));
+
+export function editIncident(incident, place) {
+  dialog(incident.name, (close) => {
+    async function submit(values) {
+      const what = incident.site ? { cluster: numberOrNull(values.cluster) } : { chemical: values.chemical, tonnes: numberOrNull(values.tonnes) };
+      const body = { ...what, life_at_risk: "life" in values, demand: numberOrNull(values.demand), version: incident.version };
+      await api(`incidents/${incident.id}/`, { method: "PATCH", body });
+      if (values.note.trim()) await post(`incidents/${incident.id}/notes/`, { text: values.note });
+      close();
+      refresh();
+    }
+    return form(
+      submit,
+      incident.site ? clusterField(incident.site, incident.cluster) : cargoFields(incident.chemical ?? "", incident.tonnes),
+      check("life", gettext("Life at risk"), incident.life_at_risk),
+      demandField(incident.demand, place),
+      field(gettext("Note for the timeline"), el("textarea", { name: "note" })),
+      working(place),
+      el("button.primary", gettext("Save")),
+    );
+  });
+}
+
+export function decideExposure(place) {
+  dialog(format(gettext("Exposure: %(name)s"), place), (close) => {
+    async function submit(values, choice) {
+      if (choice === "fire") await post("incidents/", { site: place.site_id, drill: place.drill, note: gettext("It was an exposure") });
+      else await post(`exposures/${place.site_id}/`, { stood_down: choice === "down", demand: numberOrNull(values.demand) });
+      close();
+      refresh();
+    }
+    return form(
+      submit,
+      demandField(place.overridden ? place.demand : null, place),
+      working(place),
+      el(
+        "div.row",
+        el("button.primary", place.stood_down ? gettext("Guard it again") : gettext("Save")),
+        !place.stood_down && el("button", { value: "down" }, gettext("Stand down")),
+        el("span.grow"),
+        el("button.alarm", { value: "fire" }, gettext("It has caught fire")),
+      ),
+    );
+  });
+}

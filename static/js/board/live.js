@@ -1,0 +1,58 @@
+// Keeps the board's data current, and says loudly when it cannot.
+import { api, post } from "../lib/api.js";
+import { format, toast } from "../lib/dom.js";
+import { clock } from "./words.js";
+
+const POLL_MS = 700;
+const POLL_WHILE_SOLVING_MS = 120;
+const PATIENCE_MS = 4000;
+
+/** `board` is what the server last said; `preview` and `adjusted` exist in this browser alone. */
+export const state = { board: null, now: null, connected: false, preview: null, adjusted: null };
+const listeners = [];
+let timer;
+let round = 0;
+
+export const onChange = (listener) => listeners.push(listener);
+
+export function update(values) {
+  Object.assign(state, values);
+  if (state.board) listeners.forEach((listener) => listener(state));
+}
+
+export async function refresh() {
+  clearTimeout(timer);
+  const mine = ++round;
+  const since = encodeURIComponent(state.board?.version ?? "");
+  // The first answer may be large, so it gets longer.
+  const signal = AbortSignal.timeout(state.board ? PATIENCE_MS : 5 * PATIENCE_MS);
+  const answer = await api(`board/?since=${since}`, { signal }).catch((error) => error);
+  if (mine !== round) return;
+  const isSolving = (answer.changed ? answer : state.board)?.recommendation?.state === "solving";
+  timer = setTimeout(refresh, isSolving ? POLL_WHILE_SOLVING_MS : POLL_MS);
+  showConnection(answer instanceof Error ? answer : null);
+  if (answer instanceof Error) update({ connected: false });
+  else update({ connected: true, now: answer.now, ...(answer.changed && { board: answer }) });
+}
+
+function showConnection(error) {
+  const banner = document.getElementById("lost");
+  document.body.classList.toggle("is-lost", Boolean(error));
+  banner.hidden = !error;
+  if (!error) return;
+  const text = [401, 403].includes(error.status)
+    ? gettext("You are logged out, and the board stopped at %(time)s. Reload the page to log in.")
+    : gettext("No connection to the server. The board stopped at %(time)s and is out of date.");
+  const message = format(text, { time: state.now ? clock(state.now, "medium") : "–" });
+  if (banner.textContent !== message) banner.textContent = message;
+}
+
+/** Posts a change and shows its effect at once. Resolves to the answer, or to null if refused. */
+export async function act(path, body) {
+  const answer = await post(path, body).catch((error) => toast(error.message) ?? null);
+  refresh();
+  return answer;
+}
+
+// A hidden tab's timers are slowed down.
+document.addEventListener("visibilitychange", () => document.hidden || refresh());

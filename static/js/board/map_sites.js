@@ -1,0 +1,91 @@
+// The heat map: every site's footprint, coloured by its index and labelled where there is room.
+import { api } from "../lib/api.js";
+import { colour, el, format } from "../lib/dom.js";
+import { hazardColour, indexChip } from "../lib/hazard.js";
+import { latLng, pin } from "../lib/map.js";
+
+const MOST_LABELS = 150;
+const NAME_WIDTH = 110;
+
+export function addSites(map, onSite) {
+  let [sites, places, uncovered, picked, standing] = [[], new Map(), new Set(), null, true];
+  const labels = L.layerGroup().addTo(map);
+  const shapes = L.geoJSON(null, { style: ({ properties }) => style(properties) }).addTo(map);
+  shapes.on("click", ({ propagatedFrom }) => onSite(propagatedFrom.feature.properties));
+  shapes.bindTooltip(({ feature: { properties: site } }) => el("span", site.name, " ", el("span.muted", format(gettext("standing index %(lhi)s"), { lhi: `${site.lower_bound ? "≥" : ""}${+site.lhi.toFixed(2)}` }))), { sticky: true });
+
+  function style(site) {
+    const place = places.get(site.id);
+    const isCalm = !standing && !place;
+    const burning = place && place.urgency !== "exposure";
+    const edge = site.id === picked ? "accent" : burning ? "ink" : uncovered.has(site.id) ? "danger" : "line-strong";
+    return {
+      fillColor: hazardColour(standing || isCalm ? site.lhi : place.rlhi),
+      fillOpacity: isCalm ? 0.16 : 0.85,
+      color: colour(edge),
+      weight: site.id === picked || burning ? 3 : edge === "danger" ? 2 : 1,
+      dashArray: edge === "danger" ? "4 4" : null,
+    };
+  }
+
+  function label(centre, figure, { name, burning = false, calm = false }) {
+    const content = el(calm ? "div.site-label.calm" : "div.site-label", burning && el("span.flame"), figure, name && el("span.name", name));
+    pin(centre, content, { interactive: false, keyboard: false, zIndexOffset: burning ? 500 : 0 }).addTo(labels);
+  }
+
+  function drawLabels() {
+    labels.clearLayers();
+    const visible = map.getBounds().pad(0.1);
+    const taken = [];
+    const hasRoom = (centre) => {
+      const point = map.latLngToLayerPoint(centre);
+      return !taken.some((other) => Math.abs(other.x - point.x) < 32 && Math.abs(other.y - point.y) < 18) && taken.push(point);
+    };
+    for (const place of places.values()) {
+      if (place.urgency === "exposure") continue;
+      hasRoom(latLng(place.centre));
+      label(latLng(place.centre), indexChip(standing ? place.lhi : place.rlhi, place.lower_bound), { name: place.name, burning: true });
+    }
+    const others = sites.filter((site) => visible.contains(site.centre) && (places.get(site.id)?.urgency ?? "exposure") === "exposure");
+    for (const site of others.sort((one, other) => places.has(other.id) - places.has(one.id) || other.lhi - one.lhi)) {
+      if (taken.length >= MOST_LABELS) break;
+      const place = !standing && places.get(site.id);
+      const width = map.latLngToLayerPoint(site.bounds.getNorthEast()).x - map.latLngToLayerPoint(site.bounds.getSouthWest()).x;
+      const figure = place ? indexChip(place.rlhi, place.lower_bound) : indexChip(site.lhi, site.lower_bound);
+      if (hasRoom(site.centre)) label(site.centre, figure, { name: width > NAME_WIDTH && site.name, calm: !standing && !place });
+    }
+  }
+
+  function redraw() {
+    shapes.resetStyle();
+    drawLabels();
+  }
+  map.on("moveend", drawLabels);
+  document.addEventListener("themechange", redraw);
+
+  return {
+    all: () => sites,
+    bounds: () => shapes.getBounds(),
+    async load() {
+      const layer = await api("sites/layer/");
+      sites = shapes.clearLayers().addData(layer).getLayers().map((shape) => {
+        const bounds = shape.getBounds();
+        return Object.assign(shape.feature.properties, { bounds, centre: bounds.getCenter() });
+      });
+      drawLabels();
+    },
+    showPlaces(list, asStanding) {
+      [places, standing] = [new Map(list.map((place) => [place.site_id ?? place.key, place])), asStanding || !list.length];
+      redraw();
+    },
+    showUncovered(ids) {
+      if (ids.length === uncovered.size && ids.every((id) => uncovered.has(id))) return;
+      uncovered = new Set(ids);
+      shapes.resetStyle();
+    },
+    pick(id) {
+      picked = id;
+      shapes.resetStyle();
+    },
+  };
+}

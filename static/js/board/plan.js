@@ -1,0 +1,68 @@
+// A plan as the coordinator reads it: each call, what goes to it, and what falls short.
+import { el, format } from "../lib/dom.js";
+import { indexChip } from "../lib/hazard.js";
+import { notice } from "./widgets.js";
+import { minutes, number, SOURCES, URGENCIES, water } from "./words.js";
+
+function pickRow(pick) {
+  return el(
+    "details.pick",
+    { "data-key": `pick-${pick.vehicle}` },
+    el(
+      "summary.line",
+      { "data-key": `why-${pick.vehicle}` },
+      el("span.call-sign", pick.call_sign),
+      el("span.muted.grow.clip", pick.depot),
+      pick.mutual_aid && el("span.badge.info", gettext("mutual aid")),
+      pick.late && el("span.badge.error", gettext("late")),
+      el("span.num", minutes(pick.minutes)),
+      el(pick.source === "estimate" ? "span.badge.warning" : "span.muted.small.num", SOURCES[pick.source]),
+      el("span.why", gettext("why")),
+    ),
+    el("p", `${pick.type}, ${water(pick.capacity)}. ${pick.why}`),
+  );
+}
+
+function shortfallNotice({ water: amount, command, reason }) {
+  const lacks = [amount > 0 && format(gettext("Short %(water)s."), { water: water(amount) }), command && gettext("No command vehicle.")];
+  return notice("error", el("strong", lacks.filter(Boolean).join(" ")), " ", reason);
+}
+
+function callBlock(call, picks) {
+  const supplied = call.water_sent + call.water_planned;
+  const sent = call.vehicles_sent > 0 && format(ngettext("%(count)s vehicle already sent", "%(count)s vehicles already sent", call.vehicles_sent), { count: call.vehicles_sent });
+  return el(
+    "article.side-block.stack",
+    { "aria-label": call.name },
+    el(
+      "div",
+      el("div.heading", indexChip(call.rlhi, call.lower_bound), el("h3", call.name), el("span.num", `${number(supplied)} / ${water(call.demand)}`)),
+      el("p.muted.small", [URGENCIES[call.urgency], sent].filter(Boolean).join(" · ")),
+      picks.map(pickRow),
+    ),
+    call.shortfall && shortfallNotice(call.shortfall),
+    [...call.warnings, ...call.route_warnings].map((warning) => notice("warning", warning)),
+  );
+}
+
+export const callBlocks = (plan) => plan.calls.map((call) => callBlock(call, plan.picks.filter((pick) => pick.call === call.key)));
+
+export function statusBadge(plan) {
+  if (plan.adjusted) return el("span.badge.warning", gettext("adjusted"));
+  if (plan.status === "optimal") return el("span.badge.success", { title: gettext("Proven the best under this policy") }, gettext("optimal"));
+  if (plan.status === "infeasible") return el("span.badge.error", gettext("no plan"));
+  return el("span.badge", { title: gettext("A checked plan, not proven the best") }, gettext("feasible"));
+}
+
+/** What an adjusted plan costs beside the recommended one. */
+export function costOf({ indicators, adjusted }) {
+  const change = (name) => indicators[name] - adjusted.indicators[name];
+  const signed = (value, words) => `${value > 0.005 ? "+" : value < -0.005 ? "−" : "±"}${words(Math.abs(value))}`;
+  const figures = {
+    travel: signed(change("total_travel_minutes"), minutes),
+    weighted: signed(change("weighted_minutes"), number),
+    short: signed(change("water_short"), water),
+  };
+  const text = gettext("Beside the recommendation: travel %(travel)s, hazard-weighted minutes %(weighted)s, water short %(short)s.");
+  return notice(change("water_short") > 0 ? "error" : "info", format(text, figures));
+}

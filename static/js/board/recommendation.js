@@ -1,0 +1,102 @@
+// The right-hand panel: the recommendation, its proposals and the Dispatch button.
+import { el, format, toast } from "../lib/dom.js";
+import { adjustPlan } from "./adjust.js";
+import { comparePolicies } from "./compare.js";
+import { act, state, update } from "./live.js";
+import { callBlocks, costOf, statusBadge } from "./plan.js";
+import { dialog, notice, view } from "./widgets.js";
+import { setup, windWords } from "./words.js";
+
+const title = (badge, text = gettext("Recommended dispatch")) => el("div.row.between", el("h2", text), badge);
+const message = (text, ...more) => [el("div.side-block", title()), el("div.empty", el("p", text), ...more)];
+
+async function accept({ id, plan }) {
+  if (state.adjusted) state.adjusted.sending = true;
+  if (!(await act(`recommendations/${id}/accept/`))) return;
+  update({ adjusted: null });
+  toast(format(ngettext("%(count)s vehicle dispatched.", "%(count)s vehicles dispatched.", plan.picks.length), { count: plan.picks.length }), "success");
+}
+
+function showRequest(text) {
+  const box = el("p.card.request", text);
+  async function copy() {
+    getSelection().selectAllChildren(box);
+    // Without TLS a browser has no clipboard interface; the text is selected for Ctrl+C.
+    await navigator.clipboard?.writeText(text).then(() => toast(gettext("Copied."), "success"), () => {});
+  }
+  const mail = `mailto:?subject=${encodeURIComponent(text.split("\n")[0])}&body=${encodeURIComponent(text)}`;
+  dialog(gettext("Mutual-aid request"), () => [box, el("div.row", el("button.primary", { onclick: copy }, gettext("Copy")), el("a.button", { href: mail }, gettext("Open in e-mail")))]);
+}
+
+function proposals(heading, items, label, onclick) {
+  const row = (item) => el("li.line", el("span.grow.small", item.text), setup.canAct && el("button.small", { "aria-label": `${label} ${item.call_sign}`, onclick: () => onclick(item) }, label));
+  return items.length > 0 && el("div.side-block.stack", el("h3", heading), el("ul.plain.stack", items.map(row)));
+}
+
+function actions(recommendation) {
+  const { plan } = recommendation;
+  const label = format(ngettext("Dispatch %(count)s vehicle", "Dispatch %(count)s vehicles", plan.picks.length), { count: plan.picks.length });
+  const button = (key, text, onclick) => el("button.grow", { "data-key": key, onclick }, text);
+  return el(
+    "div.side-block.stack.actions",
+    // It has no data-key: focus must not pass to the button of a plan that has not been read.
+    setup.canAct && plan.picks.length > 0 && el("button.primary", { id: "accept", onclick: () => accept(recommendation) }, label),
+    el(
+      "div.row",
+      setup.canAct && button("adjust", gettext("Adjust"), () => adjustPlan(recommendation)),
+      button("compare", gettext("Compare"), comparePolicies),
+      plan.mutual_aid_request && button("aid", gettext("Ask for aid"), () => showRequest(plan.mutual_aid_request)),
+    ),
+  );
+}
+
+function ready(recommendation) {
+  const { id, plan } = recommendation;
+  const short = plan.calls.filter((call) => call.shortfall).length;
+  return [
+    el(
+      "div.side-block.stack",
+      el("div", title(statusBadge(plan)), el("p.muted.small", `${setup.policies[plan.policy].label} · ${windWords(plan.wind)}`)),
+      plan.reason && notice("error", plan.reason),
+      short > 0 && notice("error", el("strong", format(ngettext("%(short)s call falls short.", "%(short)s calls fall short.", short), { short }))),
+      !short && !plan.picks.length && notice("success", gettext("Every call has what it needs. Nothing more to send.")),
+      plan.adjusted && [costOf(plan), el("button.quiet.small", { onclick: () => update({ adjusted: null }) }, gettext("Back to the recommendation"))],
+      recommendation.solved_without_worker && notice("warning", gettext("No worker answered, so the web server solved this. Tell an admin.")),
+    ),
+    el(
+      "div.scroll",
+      { "data-key": "plan", tabindex: 0 },
+      proposals(gettext("Proposed diversions"), plan.diversions, gettext("Divert"), ({ vehicle }) => act(`recommendations/${id}/divert/`, { vehicle })),
+      proposals(gettext("No longer needed"), plan.releases, gettext("Release"), ({ vehicle }) => act(`vehicles/${vehicle}/status/`, { status: "returning" })),
+      callBlocks(plan),
+    ),
+    actions(recommendation),
+  ];
+}
+
+function whatIf({ plan, situation }) {
+  return [
+    el(
+      "div.side-block.stack",
+      title(el("span.badge.warning", gettext("nothing is stored")), gettext("What if")),
+      el("p", windWords(situation.wind)),
+      el("button", { onclick: () => update({ preview: null }) }, gettext("Back to the real wind")),
+    ),
+    el("div.scroll", { tabindex: 0 }, plan && callBlocks(plan)),
+  ];
+}
+
+function draw(recommendation, preview, hasIncidents) {
+  if (preview) return whatIf(preview);
+  if (!hasIncidents) return message(gettext("When a fire is reported, the vehicles to send appear here."));
+  if (recommendation?.state === "ready") return ready(recommendation);
+  if (recommendation?.state === "solving") return message(gettext("Working out the dispatch…"), el("progress", { "aria-label": gettext("Solving") }));
+  const again = setup.canAct && el("button.primary", { onclick: () => act("recommendations/") }, gettext("Solve again"));
+  return message(gettext("There is no recommendation."), recommendation?.cause && notice("error", { role: "alert" }, recommendation.cause), again);
+}
+
+const show = view(document.getElementById("recommendation"), draw);
+
+export function showRecommendation({ board, adjusted, preview }) {
+  show(adjusted ?? board.recommendation, preview, board.incidents.length > 0);
+}

@@ -1,0 +1,64 @@
+// The form that reports a fire at the picked site or point.
+import { api, post } from "../lib/api.js";
+import { el, fill } from "../lib/dom.js";
+import { indexChip } from "../lib/hazard.js";
+import { refresh } from "./live.js";
+import { check, field, form, numberOrNull, select } from "./widgets.js";
+
+const holder = document.getElementById("report");
+
+/** Starts as "not known", so that a slow answer never holds up an alarm. */
+export function clusterField(siteId, chosen = null) {
+  const unknown = ["", gettext("Not known: assume the worst")];
+  const control = select({ name: "cluster" }, chosen ? [unknown, [chosen, "…"]] : [unknown], chosen);
+  api(`clusters/?site=${siteId}&page_size=5000`).then(({ results: clusters }) => {
+    fill(control, [...select({}, [unknown, ...clusters.map(({ id, name }) => [id, name])], chosen).children]).value = chosen ?? "";
+  }, () => {});
+  return field(gettext("Burning cluster"), control);
+}
+
+export function cargoFields(chemical = "", tonnes = null) {
+  const names = el("datalist", { id: `chemicals-${Math.random().toString(36).slice(2)}` });
+  async function oninput({ target }) {
+    const { results } = await api(`/api/v1/chemicals/?page_size=10&q=${encodeURIComponent(target.value)}`).catch(() => ({ results: [] }));
+    fill(names, results.map(({ name }) => el("option", { value: name })));
+  }
+  return [
+    field(gettext("Chemical: name, CAS or UN number"), el("input", { name: "chemical", value: chemical, list: names.id, autocomplete: "off", oninput })),
+    field(gettext("Tonnes"), el("input", { name: "tonnes", type: "number", min: 0, step: "any", value: tonnes })),
+    names,
+  ];
+}
+
+function show(heading, fields, body, { onDone, extra }) {
+  function close() {
+    holder.hidden = true;
+    fill(holder);
+    onDone();
+  }
+  async function submit(values) {
+    await post("incidents/", { ...body(values), life_at_risk: "life" in values, drill: "drill" in values });
+    close();
+    refresh();
+  }
+  const button = el("button.alarm", gettext("Report fire"));
+  const drill = check("drill", gettext("Drill"));
+  drill.addEventListener("change", ({ target }) => fill(button, target.checked ? gettext("Start drill") : gettext("Report fire")));
+  const cancel = el("button.quiet.small", { type: "button", onclick: close }, gettext("Cancel"));
+  const flags = el("div.row.between", check("life", gettext("Life at risk")), drill);
+  fill(holder, form(submit, heading, fields, flags, button, el("div.row.between", extra ?? el("span"), cancel))).hidden = false;
+  return button;
+}
+
+export function reportAtSite(site, { onCard, onDone }) {
+  const heading = el("div.heading", indexChip(site.lhi, site.lower_bound), el("h3", site.name));
+  const extra = el("button.quiet.small", { type: "button", onclick: onCard }, gettext("Site card"));
+  show(heading, clusterField(site.id), ({ cluster }) => ({ site: site.id, cluster: numberOrNull(cluster) }), { onDone, extra }).focus();
+}
+
+export function reportAtPoint({ lat, lng }, { onDone }) {
+  const name = el("input", { name: "name", maxlength: 200, placeholder: gettext("Tanker on the ring road") });
+  const body = (values) => ({ lat, lon: lng, name: values.name, chemical: values.chemical, tonnes: numberOrNull(values.tonnes) });
+  show(el("h3", `${lat.toFixed(5)}, ${lng.toFixed(5)}`), [field(gettext("What and where"), name), cargoFields()], body, { onDone });
+  name.focus();
+}

@@ -1,0 +1,31 @@
+// Figures and times as the board says them.
+import { format, pageData } from "../lib/dom.js";
+
+export const setup = pageData("board-setup");
+const { waterUnit, timeZone } = document.body.dataset;
+const language = document.documentElement.lang;
+
+export const number = (value) => value.toLocaleString(language, { maximumFractionDigits: 1 });
+export const water = (amount) => `${number(amount)} ${waterUnit}`;
+export const minutes = (value) => format(gettext("%(minutes)s min"), { minutes: value.toFixed(1) });
+export const percent = (share) => `${Math.floor(share * 100 + 1e-6)}%`;
+export const clock = (moment, timeStyle = "short") => new Date(moment).toLocaleTimeString(language, { timeZone, timeStyle, hourCycle: "h23" });
+
+export const SOURCES = { table: gettext("table"), roads: gettext("by road"), estimate: gettext("estimate") };
+export const URGENCIES = { life: gettext("life at risk"), fire: gettext("fire"), exposure: gettext("exposed") };
+export const COMPASS = [gettext("N"), gettext("NE"), gettext("E"), gettext("SE"), gettext("S"), gettext("SW"), gettext("W"), gettext("NW")];
+
+export function windWords({ from_degrees: from, knots }) {
+  if (knots === 0) return gettext("Wind calm");
+  if (from === null && knots === null) return gettext("Wind unknown");
+  const speed = knots === null ? gettext("speed unknown") : format(gettext("%(knots)s kt"), { knots: number(knots) });
+  if (from === null) return format(gettext("Wind variable, %(speed)s"), { speed });
+  const point = COMPASS[Math.round(from / 45) % 8];
+  return format(gettext("Wind from %(point)s (%(degrees)s°), %(speed)s"), { point, degrees: Math.round(from) || 360, speed });
+}
+
+export function ago(moment, now) {
+  const passed = Math.max(0, Math.floor((new Date(now) - new Date(moment)) / 60000));
+  const [count, unit] = passed < 120 ? [passed, "minute"] : passed < 2880 ? [passed / 60, "hour"] : [passed / 1440, "day"];
+  return passed ? new Intl.RelativeTimeFormat(language, { style: "short" }).format(-Math.floor(count), unit) : gettext("just now");
+}
