@@ -35,6 +35,17 @@ def as_points(points: ArrayLike) -> NDArray:
     return array
 
 
+def read_position(text: str) -> tuple[float, float]:
+    """(lon, lat) from LAT,LON as people write it."""
+    try:
+        lat, lon = map(float, text.replace("−", "-").split(","))
+    except ValueError:
+        message = _("“%(text)s” is not a position. Write LAT,LON, such as 25.91,51.55.")
+        raise Refusal(message % {"text": text[:60]}) from None
+    as_points([(lon, lat)])
+    return lon, lat
+
+
 def to_xyz(points: NDArray) -> NDArray:
     lon, lat = np.radians(points[:, 0]), np.radians(points[:, 1])
     sine = np.sin(lat)

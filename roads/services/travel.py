@@ -1,11 +1,13 @@
 """Travel times and routes now, or at a time to come. Points are (lon, lat)."""
 
 import hashlib
+import math
 from collections.abc import Iterable, Sequence
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.utils import timezone
+from django.utils.translation import gettext as _
 from numpy.typing import ArrayLike, NDArray
 
 from ierms_core.models import City
@@ -15,7 +17,15 @@ from roads.services.closures import active_closures, closed_shapes
 from roads.services.networks import roads_digest, router_for
 from roads.services.traffic import factor_at
 
-__all__ = ["Travel", "active_closures", "route_lines", "travel_matrix", "travel_stamp", "warm_up"]
+__all__ = [
+    "Travel",
+    "active_closures",
+    "route",
+    "route_lines",
+    "travel_matrix",
+    "travel_stamp",
+    "warm_up",
+]
 
 ROADS, ESTIMATE = "roads", "estimate"
 Point = Sequence[float]
@@ -54,6 +64,34 @@ def route_lines(
         return [estimate.straight_line(*trip).tolist() for trip in zip(starts, ends, strict=True)]
     lines = router.lines(closed_shapes(city, at), starts, ends)
     return [None if line is None else line.tolist() for line in lines]
+
+
+def route(
+    city: City, origin: Point, destination: Point, at: datetime | None = None
+) -> dict[str, Any]:
+    """One trip as JSON. Where no road leads, its figures are null and `reason` says why."""
+    at = at or timezone.now()
+    minutes, km, source = travel_matrix(city, [origin], [destination], at)
+    (line,) = route_lines(city, [(origin, destination)], at)
+    if line is None or math.isinf(minutes[0, 0]):
+        nothing = dict.fromkeys(("minutes", "km", "geometry"))
+        return {**nothing, "source": source, "reason": _why_no_road(city, origin, destination)}
+    figures = {"minutes": round(float(minutes[0, 0]), 4), "km": round(float(km[0, 0]), 4)}
+    geometry = {"type": "LineString", "coordinates": line}
+    return {**figures, "geometry": geometry, "source": source, "reason": ""}
+
+
+def _why_no_road(city: City, origin: Point, destination: Point) -> str:
+    if router := router_for(city):
+        ends = as_points([origin, destination])
+        start_is_far, end_is_far = map(math.isinf, router.snap(ends).off_road)
+        if start_is_far:
+            return _("No road: none comes within 1 km of the start, over land.")
+        if end_is_far:
+            return _("No road: none comes within 1 km of the destination, over land.")
+        if math.isfinite(router.times((), ends[:1], ends[1:])[0][0, 0]):
+            return _("No road: closures block every way there.")
+    return _("No road leads from the one place to the other.")
 
 
 def travel_stamp(city: City, at: datetime | None = None) -> str:
