@@ -1,7 +1,7 @@
 """The attributes of a line layer as OpenStreetMap's tags."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from ierms_core.errors import Refusal
 from ierms_core.text import gettext as _
@@ -43,9 +43,13 @@ def as_text(value: object) -> str:
     return (f"{value:.15g}" if isinstance(value, float) else str(value)).strip()
 
 
-def read_one_way(text: str, has_both: bool) -> str:
-    """`has_both`: the column holds a B somewhere."""
-    words = FROM_TO_WORDS if has_both else ONE_WAY_WORDS
+def has_both(directions: Iterable) -> bool:
+    return not {"b", "B"}.isdisjoint(directions)
+
+
+def read_one_way(text: str, with_both: bool) -> str:
+    """`with_both`: the column holds a B somewhere."""
+    words = FROM_TO_WORDS if with_both else ONE_WAY_WORDS
     word = re.sub(r"(?<=[a-z])[ _-]|[.,]0$", "", text.lower().replace("−", "-"))
     if word not in words:
         raise Refusal(
@@ -63,7 +67,7 @@ def read_class(text: str) -> str | None:
     return word if known else None
 
 
-def as_tags(row: Mapping[str, str], has_both: bool, is_mixed: bool) -> dict[str, str]:
+def as_tags(row: Mapping[str, str], with_both: bool, is_mixed: bool) -> dict[str, str]:
     """A line is a road unless its class says otherwise, or it has none in a mixed layer."""
     # GDAL puts the tags that have no column into one, as "key"=>"value".
     found = dict(re.findall(r'"([^"]+)"=>"([^"]*)"', row.get("other_tags", "")))
@@ -77,5 +81,5 @@ def as_tags(row: Mapping[str, str], has_both: bool, is_mixed: bool) -> dict[str,
         found["maxspeed"] = found["speed"]
     return found | {
         "highway": read_class(found.get("highway", "")) or "road",
-        "oneway": read_one_way(found.get("oneway", ""), has_both),
+        "oneway": read_one_way(found.get("oneway", ""), with_both),
     }

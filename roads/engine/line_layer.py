@@ -11,7 +11,7 @@ from ierms_core.text import gettext as _
 from roads.engine import geo, ragged, tags
 from roads.engine.build import Lines, Reading, build_network, check_size, no_roads
 from roads.engine.joining import Crossings, Joined, join_lines
-from roads.engine.layer_columns import as_tags, as_text, read_class
+from roads.engine.layer_columns import as_tags, as_text, has_both, read_class
 from roads.engine.network import Network
 
 Columns = Mapping[str, Sequence]
@@ -22,10 +22,6 @@ LINE_TYPES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.LINEARRING)
 def _texts(cells: Iterable) -> list[str]:
     known: dict[object, str] = {}  # Most cells repeat, and then share one string.
     return [known.get(cell) or known.setdefault(cell, as_text(cell)) for cell in cells]
-
-
-def has_both(directions: Iterable) -> bool:
-    return not {"b", "B"}.isdisjoint(directions)
 
 
 def _kinds(columns: Columns, count: int) -> tuple[NDArray, list[dict[str, str]]]:
