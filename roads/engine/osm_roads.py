@@ -8,6 +8,7 @@ import numpy as np
 import osmium
 from numpy.typing import NDArray
 
+from ierms_core.files.cleaning import text_of
 from ierms_core.text import gettext as _
 from roads.engine import ragged, tags
 from roads.engine.build import Lines, Reading, build_network, check_size, no_roads
@@ -53,7 +54,7 @@ def _read_ways(file: osmium.io.File) -> _Ways:
         if key not in profiles:
             profiles[key] = tags.profile_of(dict(key))
         if profile := profiles[key]:
-            ways.add(way, profile, (found.get("name") or found.get("ref", "")).strip())
+            ways.add(way, profile, text_of(found.get("name") or found.get("ref", "")))
         if found.get("natural") == "coastline":
             ways.add(way, SHORE, "")
     return ways

@@ -43,7 +43,10 @@ FIELDS = (
     Field(
         "speed",
         Type.NUMBER,
-        spellings("speed limit, posted speed, spd limit, speed lim, limit, kmh, kph, mph"),
+        spellings(
+            "speed limit, posted speed, spd limit, speed lim, kmh, kph, mph, "
+            "max speed mph, max speed kmh, max speed kph"
+        ),
         unit="km/h",
         maximum=FASTEST_KMH,
     ),
@@ -129,7 +132,9 @@ def _report_unreached(plan: Plan, index: "RoadIndex", city: City) -> None:
         plan.facts[f"unreached_{kind}s"] = names
         if names:
             listed = ", ".join(names[:NAMES_LISTED]) + ("…" if len(names) > NAMES_LISTED else "")
-            plan.notes.append(message % {"count": len(names), "total": totals[kind], "names": listed})
+            plan.notes.append(
+                message % {"count": len(names), "total": totals[kind], "names": listed}
+            )
     if known and not found:
         plan.notes.append(_("Every site and depot is on the roads."))
 

@@ -44,7 +44,8 @@ def closed_shapes(city: City, at: datetime | None = None) -> tuple[bytes, ...]:
 
 
 def _check_shape(shape: shapely.Geometry) -> None:
-    if shape.geom_type not in SHAPES or shape.is_empty:
+    is_dot = shape.geom_type != "Point" and shape.length == 0
+    if shape.geom_type not in SHAPES or shape.is_empty or is_dot:
         raise Refusal(_("A closure is a point on a road, a line or an area."))
     if len(as_points(shapely.get_coordinates(shape))) > MOST_CORNERS:
         raise Refusal(_("A closure has at most %(most)s corners.") % {"most": MOST_CORNERS})

@@ -108,10 +108,3 @@ def loop_lines(maxspeed="60"):
 
 def click(east, north):
     return shapely.Point(at(east, north))
-
-
-def add_site(city, name, centre, gate=None):
-    east, north = centre
-    footprint = to_stored(box(east - 10, north - 10, east + 10, north + 10))
-    site = Site(city=city, name=name, footprint=footprint, gate=gate and point(*at(*gate)))
-    return create_site(SYSTEM, site)

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from dispatch.models import Depot
+from hazard.services.sites import create_site
 from ierms_core.errors import Refusal
 from ierms_core.files.writer import FORMATS
 from ierms_core.geometry import point
@@ -14,7 +15,7 @@ from ierms_core.roles import SYSTEM
 from roads.importers.roads import KIND
 from roads.services.networks import roads_digest, stored_network
 from roads.services.travel import travel_matrix
-from tests.roads.samples import NO_ROAD, add_site, at, line, osm_file, osm_text
+from tests.roads.samples import NO_ROAD, at, line, osm_file, osm_text
 from tests.shared_data import shared_file
 
 A, B = at(0, 0), at(2000, 0)
@@ -24,6 +25,10 @@ STREET = {"highway": "residential"}
 def there_and_back(city):
     minutes = travel_matrix(city, [A, B], [B, A]).minutes
     return minutes[0, 0], minutes[1, 1]
+
+
+def add_site(city, name, centre, gate=None):
+    return create_site(SYSTEM, city, name, *at(*centre), gate=gate and point(*at(*gate)))
 
 
 def layer(**columns):
@@ -49,7 +54,10 @@ def test_the_report_gives_km_parts_and_what_no_road_reaches(city, tmp_path):
     path = osm_file(tmp_path, nodes, [((1, 2), STREET), ((3, 4), STREET)])
     report = import_file(SYSTEM, city, "roads", path, dry_run=True)
     assert (report.facts["km"], report.facts["parts"]) == (approx(2.1), 2)
-    assert (report.facts["unreached_sites"], report.facts["unreached_depots"]) == (["Islet"], ["Desert"])
+    assert (report.facts["unreached_sites"], report.facts["unreached_depots"]) == (
+        ["Islet"],
+        ["Desert"],
+    )
     assert "Sites that no road reaches, 1 of 3: Islet." in report.notes
     assert stored_network(city) is None
 
