@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from planning.engine.links import Cut, Links, Stops, cut_at
 
-# Costs are rounded so that a point placed exactly at the limit is within it.
+# Costs and limits are rounded, so that a point placed exactly at the limit is within it.
 DECIMALS = 9
 
 
@@ -34,6 +34,7 @@ def intersect_points(
     Of sites that cover the same places, the one with the least risk-distance stays, as in
     Saccomanno and Allen. `delay` is a new station's turnout time.
     """
+    limits = np.round(limits, DECIMALS - 1).tolist()
     cut = cut_at(links, demand)
     pieces = cut.pieces
     to_demand = dijkstra(pieces.graph().T, indices=cut.stop_nodes)

@@ -59,9 +59,11 @@ def costs_to(graph, node, stops):
 @pytest.mark.parametrize("seed", range(120))
 def test_no_point_along_any_road_covers_more_than_an_intersect_point(seed):
     links, stops, limit = random_network(seed)
+    # Some limits are just short of a round figure, as floating-point arithmetic leaves them.
+    limit += [0, 0, 0.1 - 1e-15][seed % 3]
     limits = np.array([limit, limit + 2.5][: 1 + seed % 2])[:, None]
     sites = intersect_points(links, stops, np.ones(len(stops.links)), limits.ravel().tolist())
-    offered = [column <= limits for column in sites.costs.T]
+    offered = [column <= limits + 1e-8 for column in sites.costs.T]
     for costs in costs_to(*sampled(links, 4), stops).values():
         covered = costs <= limits
         assert any((covered <= site).all() for site in offered)
