@@ -1,0 +1,69 @@
+"""A station plan's figures, beside today's."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from planning.models import Plan
+from planning.registry import Figure
+from planning.services.study.layout import Layout
+from planning.services.study.wording import unit_of
+
+
+def percent(share: float | None) -> float | None:
+    return None if share is None else 100 * share
+
+
+def _count(layout: Layout) -> int:
+    return sum(not station["basic"] for station in layout["stations"])
+
+
+def _road_share(layout: Layout) -> float | None:
+    within, total = layout["road_km"]
+    return percent(within / total)
+
+
+def figures(plan: Plan) -> list[Figure]:
+    layout, today, asked = plan.result["layout"], plan.result.get("today"), plan.parameters
+
+    def both(label: str, read: Callable[[Layout], Any], unit: str = "", digits: int = 1) -> Figure:
+        return Figure(label, read(layout), unit, read(today) if today else None, digits)
+
+    tiers, unit = layout["either_tier"] is not None, unit_of(asked)
+    found = [
+        both(_("Weight covered"), lambda one: percent(one["share"]), "%"),
+        both(_("Specialised stations") if tiers else _("Stations"), _count, digits=0),
+        *_of_the_model(plan, both),
+        both(_("Places not covered"), lambda one: len(one["uncovered"]), digits=0),
+        both(_("Mean response"), lambda one: one["mean_cost"], unit),
+        both(_("Longest response"), lambda one: one["worst_cost"], unit),
+    ]
+    if tiers:
+        either = percent(layout["either_tier"])
+        found.insert(2, Figure(_("Covered by either tier"), either, "%", found[0].today))
+    if layout["no_road"] or (today and today["no_road"]):
+        label = _("Places with no road from a station, not in the times")
+        found.append(both(label, lambda one: len(one["no_road"]), digits=0))
+    if layout["road_km"]:
+        found.append(both(_("Road length covered"), _road_share, "%"))
+    return found
+
+
+def _of_the_model(plan: Plan, both: Callable[..., Figure]) -> list[Figure]:
+    def expected(layout: Layout) -> float | None:
+        weight = layout["objective"]
+        return None if weight is None else percent(weight / layout["total_weight"])
+
+    match plan.result["model"]:
+        case "median":
+            return [both(_("Z-score"), lambda one: one["objective"])]
+        case "backup-cover":
+            return [both(_("Weight covered twice"), lambda one: percent(one["share_twice"]), "%")]
+        case "expected-cover":
+            return [both(_("Expected to be covered"), expected, "%")]
+        case "goal-cover":
+            spare = plan.parameters["stations"] - _count(plan.result["layout"])
+            label = _("More stations needed") if spare < 0 else _("Stations standing by")
+            return [Figure(label, abs(spare), digits=0)]
+    return []

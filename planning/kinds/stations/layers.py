@@ -1,0 +1,172 @@
+"""A station plan as GeoJSON layers and as tables."""
+
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from planning.kinds.stations.figures import percent
+from planning.models import Plan
+from planning.registry import Feature, Table
+from planning.services.study.wording import unit_of
+
+
+def _point(lon: float, lat: float, **properties: Any) -> Feature:
+    geometry = {"type": "Point", "coordinates": [lon, lat]}
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
+def layers(plan: Plan) -> dict[str, list[Feature]]:
+    return {
+        "stations": station_features(plan),
+        "coverage": plan.result.get("areas", []),
+        "demand": demand_features(plan),
+    }
+
+
+def station_features(plan: Plan) -> list[Feature]:
+    """The plan's stations with their loads, then today's that it does not use."""
+    layout, found = plan.result.get("layout", {"stations": []}), []
+    for station in layout["stations"]:
+        load = station["load"]
+        role = "basic" if station["basic"] else "kept" if station["depot_id"] else "new"
+        share = percent(load["weight"] / layout["total_weight"])
+        figures = {key: load[key] for key in ("points", "weight", "mean_cost", "worst_cost")}
+        found.append(_station(station, role, weight_percent=share, **figures))
+    used = {station["depot_id"] for station in layout["stations"]}
+    role = "closed" if plan.has_answer else "today"
+    return found + [
+        _station(one, role) for one in plan.snapshot["today"] if one["depot_id"] not in used
+    ]
+
+
+def _station(station: dict[str, Any], role: str, **load: Any) -> Feature:
+    named = {"name": station["name"], "role": role, "depot_id": station["depot_id"]}
+    return _point(station["lon"], station["lat"], **named, **load)
+
+
+def demand_features(plan: Plan) -> list[Feature]:
+    """With no answer, `cost` is from the nearest candidate site, and `gap` stands in the way."""
+    demand, layout, today = plan.snapshot["demand"], plan.result.get("layout"), None
+    if layout:
+        gaps, costs, today = set(layout["uncovered"]), layout["costs"], plan.result.get("today")
+        stations = [*(station["name"] for station in layout["stations"]), None]
+    else:
+        gaps, costs = set(plan.result["solver"]["uncovered"]), plan.result["costs"]
+    return [
+        _point(
+            *demand["points"][row],
+            name=name,
+            weight=demand["weights"][row],
+            lower_bound=demand["lower_bound"][row],
+            gap=row in gaps,
+            cost=costs[row],
+            cost_today=today["costs"][row] if today else None,
+            station=stations[layout["nearest"][row]] if layout else None,
+        )
+        for row, name in enumerate(demand["names"])
+    ]
+
+
+def role_names() -> dict[str, str]:
+    return {
+        "kept": _("stays"),
+        "new": _("new"),
+        "basic": _("basic"),
+        "closed": _("not used"),
+        "today": _("today"),
+    }
+
+
+def _with_unit(plan: Plan, title: str) -> str:
+    return f"{title} ({unit_of(plan.parameters)})"
+
+
+def station_table(plan: Plan) -> Table:
+    roles, keys = role_names(), ("points", "weight_percent", "mean_cost", "worst_cost")
+    rows = [
+        [number, one["name"], roles[one["role"]], *(one.get(key) for key in keys)]
+        for number, one in enumerate((f["properties"] for f in station_features(plan)), start=1)
+    ]
+    costs = [_with_unit(plan, title) for title in (_("Mean"), _("Longest"))]
+    columns = [_("No."), _("Station"), _("Role"), _("Places"), _("Weight (%)"), *costs]
+    return Table(_("Stations and their load"), columns, rows)
+
+
+def gap_table(plan: Plan) -> Table:
+    """The heaviest first."""
+    gaps = [one["properties"] for one in demand_features(plan) if one["properties"]["gap"]]
+    title = _("Places not covered") if plan.has_answer else _("Places that stand in the way")
+    columns = [_("Place"), _("Weight"), _with_unit(plan, _("Response"))]
+    if not plan.has_answer:
+        columns[-1] = _with_unit(plan, _("From the nearest candidate"))
+    rows = [
+        [
+            _("%(name)s (weight is a lower bound)") % one if one["lower_bound"] else one["name"],
+            one["weight"],
+            _("no road") if one["cost"] is None else one["cost"],
+        ]
+        for one in sorted(gaps, key=lambda one: -one["weight"])
+    ]
+    return Table(title, columns, rows)
+
+
+def _demand_table(plan: Plan) -> Table:
+    keys = ("name", "weight", "lower_bound", "gap", "station", "cost", "cost_today")
+    rows = [
+        [*(one["properties"][key] for key in keys), *reversed(one["geometry"]["coordinates"])]
+        for one in demand_features(plan)
+    ]
+    columns = [_("Place"), _("Weight"), _("Lower bound"), _("Gap"), _("Nearest station")]
+    columns += [_with_unit(plan, _("Response")), _with_unit(plan, _("Today")), "lat", "lon"]
+    return Table(_("Demand"), columns, rows)
+
+
+def _status(status: str) -> str:
+    return str(Plan.Status(status).label)
+
+
+def alternative_table(plan: Plan) -> Table:
+    def figures(one: dict[str, Any]) -> list[Any]:
+        if one["objective"] is None:
+            return [None] * 5
+        shown = [percent(one["share"]), one["beyond"], one["mean_cost"], float(one["objective"])]
+        return [len(one["stations"]), *shown]
+
+    rows = [
+        [one["label"], *figures(one), _status(one["status"])]
+        for one in plan.result.get("alternatives", ())
+    ]
+    columns = [_("Plan"), _("Stations"), _("Weight covered (%)"), _("Places not covered")]
+    columns += [_with_unit(plan, _("Mean")), _("Objective"), _("Answer")]
+    return Table(_("Other ways to answer"), columns, rows)
+
+
+def curve_table(plan: Plan) -> Table:
+    rows = [
+        [point["stations"], percent(point["share"]), _status(point["status"])]
+        for point in plan.result.get("curve", ())
+    ]
+    columns = [_("Stations"), _("Weight covered (%)"), _("Answer")]
+    return Table(_("Coverage by station count"), columns, rows)
+
+
+def sweep_table(plan: Plan) -> Table:
+    keys = ("limit", "stations", "beyond", "z_score", "omega_beyond", "omega_z_score")
+    rows = [
+        [*(cell[key] for key in keys), _status(cell["status"])]
+        for cell in plan.result.get("sweep", ())
+    ]
+    columns = [_with_unit(plan, _("Limit")), _("Stations"), _("Beyond it"), _("Z-score")]
+    columns += [_("Beyond it, omega"), _("Z-score, omega"), _("Answer")]
+    return Table(_("Z-score sweep"), columns, rows)
+
+
+def tables(plan: Plan) -> list[Table]:
+    stations, places = station_table(plan), station_features(plan)
+    rows = [
+        [*row, *reversed(place["geometry"]["coordinates"])]
+        for row, place in zip(stations.rows, places, strict=True)
+    ]
+    placed = Table(stations.title, [*stations.columns, "lat", "lon"], rows)
+    others = (_demand_table, alternative_table, curve_table, sweep_table)
+    return [placed, *(table for make in others if (table := make(plan)).rows)]

@@ -1,0 +1,125 @@
+"""Every parameter of a station study, as a form field."""
+
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from planning.engine import limits
+from planning.engine.weights import PRIORITY, ROAD_DEMAND
+from planning.forms import ParametersForm
+from planning.kinds.stations.fields import AreasField, ChancesField, SitesField
+
+TERMS = PRIORITY | ROAD_DEMAND
+
+
+def number(label: Any, low: float, high: float, initial: Any = None, **more: Any) -> forms.Field:
+    more.setdefault("required", initial is not None)
+    return forms.FloatField(label=label, min_value=low, max_value=high, initial=initial, **more)
+
+
+def term(name: str, label: Any) -> forms.Field:
+    return number(label, 0, 1e6, TERMS[name])
+
+
+def flag(label: Any, initial: bool) -> forms.Field:
+    return forms.BooleanField(label=label, required=False, initial=initial)
+
+
+def ticks(label: Any, **more: Any) -> forms.Field:
+    widget = forms.CheckboxSelectMultiple
+    return forms.MultipleChoiceField(label=label, required=False, widget=widget, **more)
+
+
+class StationParameters(ParametersForm):
+    stations = forms.IntegerField(
+        label=_("Number of stations"), min_value=1, max_value=limits.MOST_CANDIDATES
+    )
+    limit = number(_("Limit"), 0.01, 10_000, 8, help_text=_("A place this near is covered."))
+    unit = forms.ChoiceField(
+        label=_("Measured in"),
+        choices=[("minutes", _("minutes, with turnout")), ("km", _("km by road"))],
+        initial="minutes",
+    )
+    mandatory_limit = number(
+        _("Mandatory limit"), 0.01, 10_000, help_text=_("Optional. No place may be further.")
+    )
+    secondary_limit = number(
+        _("Limit on secondary service"),
+        0.01,
+        10_000,
+        help_text=_("Optional. Places beyond the limit are still this near; 2.5 × it is usual."),
+    )
+    busy = number(_("Chance that a station is busy"), 0, 0.99, 0.3)
+
+    weights = forms.ChoiceField(
+        label=_("Weights"),
+        choices=[
+            ("lhi", _("Sites, by hazard index (LHI)")),
+            ("people", _("Sites, by headcount or population")),
+            ("sites", _("Sites, all alike")),
+            ("streets", _("Streets, by length")),
+            ("incidents", _("Past incidents, by count")),
+            ("column", _("An imported layer, by a column")),
+            ("spill", _("An imported layer, by spill risk")),
+            ("priority", _("An imported layer, by priority")),
+            ("road_demand", _("An imported layer, by road demand")),
+        ],
+    )
+    demand_layer = forms.ChoiceField(label=_("Layer of demand"), required=False)
+    column = forms.ChoiceField(label=_("Column"), required=False)
+    fires = term("fires", _("× fires"))
+    rescues = term("rescues", _("× rescues"))
+    casualties = term("casualties", _("× casualties"))
+    property_losses = term("property_losses", _("× property losses"))
+    public_services = term("public_services", _("× public services"))
+    road_class = term("road_class", _("× road class value"))
+    accidents = term("accidents", _("× mean yearly accidents"))
+    interventions = term("interventions", _("× recent interventions"))
+    release = number(_("Chance of a release in an incident"), 0, 1, 1)
+    release_by_good = ChancesField(
+        label=_("Chances for single goods"), required=False, help_text="chlorine = 0.05; lpg = 0.1"
+    )
+    demand_spacing = number(
+        _("Gather demand in cells of (m)"),
+        20,
+        100_000,
+        help_text=_("Optional. Larger cells make a large study quicker."),
+    )
+
+    candidates = ticks(
+        _("Candidate sites"),
+        choices=[
+            ("depots", _("Today's stations")),
+            ("grid", _("A grid over the city")),
+            ("intersects", _("Any point along the roads (network intersect points)")),
+            ("layer", _("An imported layer")),
+        ],
+    )
+    candidate_layer = forms.ChoiceField(label=_("Layer of candidates"), required=False)
+    grid_spacing = number(
+        _("Grid spacing (m)"), 1, 100_000, help_text=_("Left empty, it gives up to 400 sites.")
+    )
+    clearance = number(
+        _("Keep the grid clear of hazardous sites by (m)"),
+        0,
+        20_000,
+        0,
+        required=False,
+        help_text=_("Left empty, a station may stand inside a plant."),
+    )
+    clicked = SitesField(_("Sites marked on the map"))
+    excluded_areas = AreasField(_("Areas excluded from the grid"))
+    must_stay = ticks(_("Stations that must stay"), initial=list)
+    ruled_out = ticks(_("Stations ruled out"), initial=list)
+
+    turnout = number(_("Turnout of a new station (minutes)"), 0, 1440, 0)
+    speed_factor = number(
+        _("Speed factor"), 0.05, 5, 1, help_text=_("0.5 is traffic that doubles driving times.")
+    )
+    time_limit = number(_("Time limit for the search (seconds)"), 0.1, 3600, 30)
+    use_table = flag(_("Use the city's table of travel times where it has one"), True)
+    skip_no_road = flag(_("Leave out places that no road reaches"), False)
+    two_tiers = flag(_("Two tiers: today's other stations stay, with basic equipment"), False)
+    compare_sites = flag(_("Compare today's stations with new sites"), True)
+    curve = flag(_("Also try other numbers of stations"), True)

@@ -1,0 +1,93 @@
+"""The further answers shown beside a plan: other counts, other sites and other methods."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from planning.engine.stations.figures import evaluate
+from planning.engine.stations.omega import omega
+from planning.engine.stations.problem import StationProblem
+from planning.engine.stations.result import StationResult
+from planning.engine.stations.solve import solve
+from planning.engine.stations.sweeps import coverage_curve, z_score_sweep
+from planning.registry import Parameters, Progress
+from planning.services.study.outline import Study
+
+CURVE_POINTS = 12
+SWEEP_COUNTS = 6
+SWEEP_LIMITS = (0.75, 1, 1.5)
+
+
+def analyse(
+    asked: Parameters,
+    study: Study,
+    problem: StationProblem,
+    best: StationResult,
+    progress: Progress,
+) -> dict[str, Any]:
+    """Together they take about as long as the plan was allowed."""
+    seconds, found = asked["time_limit"] / 3, dict[str, Any]()
+    covering = replace(problem, model="max-cover", stations=0, limit=asked["limit"])
+
+    def row(label: str, result: StationResult) -> dict[str, Any]:
+        figures = evaluate(covering, result.open)
+        return {
+            "label": label,
+            "status": result.status,
+            "objective": result.objective,
+            "stations": [study.sites[site].name for site in result.open],
+            "share": figures.share_covered,
+            "mean_cost": figures.mean_cost,
+            "beyond": len(figures.uncovered),
+        }
+
+    rows = [row(_("This plan"), best)]
+    if problem.model == "median":
+        rows.append(row(_("The omega heuristic"), omega(problem)))
+    if asked["compare_sites"] and (other := _other_sites(study, problem)):
+        progress(0.6, _("Comparing today's stations with new sites"))
+        rows.append(row(other[0], solve(other[1], seconds, cancelled=progress.cancelled)))
+    if len(rows) > 1:
+        found["alternatives"] = rows
+    if asked["curve"]:
+        found |= _sweeps(asked, study, problem, len(best.open), progress)
+    return found
+
+
+def _other_sites(study: Study, problem: StationProblem) -> tuple[str, StationProblem] | None:
+    if study.for_comparison:
+        return _("With new sites allowed"), replace(problem, forbidden=())
+    new = [n for n, site in enumerate(study.sites) if not (site.depot_id or site.required)]
+    if new and any(site.depot_id and not site.required for site in study.sites):
+        return _("Among today's stations only"), replace(problem, forbidden=new)
+    return None
+
+
+def _sweeps(
+    asked: Parameters, study: Study, problem: StationProblem, opened: int, progress: Progress
+) -> dict[str, Any]:
+    fewest = max(1, len(problem.required))
+    most = min(len(study.offered), max(2 * opened - fewest, len(study.today), opened + 3))
+    seconds = asked["time_limit"] / 3
+
+    def counts(wanted: int) -> list[int]:
+        spread = np.linspace(fewest, max(fewest, most), wanted).round().astype(int)
+        return sorted({*spread.tolist(), max(fewest, opened)})
+
+    def on_curve(done: int, total: int) -> None:
+        progress(0.7 + 0.15 * done / total, _("Trying other numbers of stations"))
+
+    def on_sweep(done: int, total: int) -> None:
+        progress(0.85 + 0.15 * done / total, _("Sweeping the Z-score over counts and limits"))
+
+    limited = replace(problem, limit=asked["limit"])
+    curve = coverage_curve(limited, counts(CURVE_POINTS), seconds, on_curve, progress.cancelled)
+    found = {"curve": [asdict(point) for point in curve]}
+    if problem.model == "median":
+        limits = [problem.limit * share for share in SWEEP_LIMITS] if problem.limit else [None]
+        sizes = counts(SWEEP_COUNTS)
+        sweep = z_score_sweep(problem, sizes, limits, seconds, on_sweep, progress.cancelled)
+        found["sweep"] = [asdict(cell) for cell in sweep]
+    return found

@@ -1,0 +1,103 @@
+"""From a station plan's parameters to its outcome."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from ierms_core.errors import Refusal
+from planning.engine.stations.figures import evaluate
+from planning.engine.stations.problem import StationProblem
+from planning.engine.stations.result import Progress as Best
+from planning.engine.stations.result import StationResult
+from planning.engine.stations.solve import solve
+from planning.models import Plan
+from planning.registry import Outcome, Parameters, Progress, number_text
+from planning.services.study import layout, wording
+from planning.services.study.analyses import analyse
+from planning.services.study.outline import Study, outline_study, with_intersects
+from planning.services.study.questions import MODELS
+
+
+def solve_stations(plan: Plan, progress: Progress) -> Outcome:
+    city, asked, model = plan.city, plan.parameters, MODELS[plan.question]
+    study, costs = _study(plan, progress)
+    demand = study.demand
+    problem = replace(
+        layout.problem_for(model, asked, demand, costs),
+        required=[number for number, site in enumerate(study.offered) if site.required],
+        forbidden=range(len(study.offered), len(study.sites)),
+    )
+    best = _search(asked, problem, progress)
+    snapshot = {
+        "demand": vars(demand),
+        "today": [asdict(station) for station in study.today],
+        "candidates": [asdict(site) for site in study.offered],
+    }
+    result: dict[str, Any] = {"model": model, "solver": best.as_dict()}
+    if best.objective is None:
+        progress.stop_if_cancelled()
+        result["costs"] = layout.plain_costs(problem.nearest_cost(problem.allowed))
+        result["remedies"] = wording.remedies(asked, problem, best)
+        reason = wording.why_no_plan(asked, demand, problem, best)
+        return Outcome(best.status, result, snapshot, demand.notes, reason)
+    chosen = layout.with_basic_tier(asked, study.today, [study.sites[n] for n in best.open])
+    result["layout"] = layout.lay_out(city, model, asked, demand, chosen)
+    result["areas"] = layout.coverage_areas(city, asked, chosen)
+    if study.today:
+        result["today"] = layout.lay_out(city, model, asked, demand, study.today)
+    if not progress.cancelled():
+        result |= analyse(asked, study, problem, best, progress)
+    warnings = [*demand.notes, *best.notes]
+    if progress.cancelled():
+        warnings.append(_("The work was cancelled. This is the best plan found by then."))
+    return Outcome(best.status, result, snapshot, warnings)
+
+
+def _study(plan: Plan, progress: Progress) -> tuple[Study, np.ndarray]:
+    city, asked, model = plan.city, plan.parameters, MODELS[plan.question]
+    progress(0.02, _("Gathering demand and candidate sites"))
+    study = outline_study(city, model, asked)
+    if "intersects" in asked["candidates"]:
+        progress(0.05, _("Finding the points along the roads"))
+        study = with_intersects(city, model, asked, study)
+
+    def timing(fraction: float) -> None:
+        progress.stop_if_cancelled()
+        progress(0.1 + 0.2 * fraction, _("Working out travel from each candidate site"))
+
+    timing(0)
+    costs, notes = layout.travel_costs(city, asked, study.demand, study.sites, timing)
+    demand = replace(study.demand, notes=[*notes, *study.demand.notes])
+    if asked["skip_no_road"]:
+        joined = np.isfinite(costs[:, : len(study.offered)].min(axis=1))
+        if not demand.weights[joined].any():
+            raise Refusal(_("No road leads from any candidate site to any place with a weight."))
+        if not joined.all():
+            note = _("Left out, since no road leads there from any candidate site: %(names)s.")
+            demand = demand.noting(note % {"names": demand.listed(np.flatnonzero(~joined))})
+            demand, costs = demand.only(joined), costs[joined]
+    progress.stop_if_cancelled()
+    return replace(study, demand=demand), costs
+
+
+def _search(asked: Parameters, problem: StationProblem, progress: Progress) -> StationResult:
+    covering = replace(problem, model="max-cover", stations=0, limit=asked["limit"])
+    searching = _("Searching for the best stations")
+
+    def report(best: Best) -> None:
+        text = _(
+            "Best so far: %(count)d stations reach %(share)s%% in time. Objective %(objective)s, "
+            "proven bound %(bound)s."
+        ) % {
+            "count": len(best.open),
+            "share": number_text(100 * evaluate(covering, best.open).share_covered),
+            "objective": number_text(best.objective),
+            "bound": number_text(best.bound),
+        }
+        share = min(1, best.seconds / asked["time_limit"])
+        progress(0.3 + 0.3 * share, searching, {"text": text} | asdict(best))
+
+    progress(0.3, searching)
+    return solve(problem, asked["time_limit"], progress=report, cancelled=progress.cancelled)
