@@ -3,7 +3,7 @@ from typing import Any
 from django.urls import path
 from django.utils.translation import gettext as _
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema, extend_schema_view
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 from rest_framework import serializers
 from rest_framework.filters import OrderingFilter
 from rest_framework.request import Request
@@ -22,10 +22,12 @@ from hazard.models import Site
 from hazard.services import sites
 from hazard.services.layers import sites_layer
 from hazard.services.profile import site_profile
-from hazard.services.search import find_sites
+from hazard.services.search import find_holders, find_sites
 from ierms_core.geometry import point
 from ierms_core.rest.fields import FiniteFloatField
 from ierms_core.rest.views import CityApiView
+
+HOLDING = OpenApiParameter("holding", str, description="Only the sites that hold this chemical.")
 
 
 class SiteRowSerializer(RecordSerializer):
@@ -99,9 +101,11 @@ class Sites(RecordApi, CityApiView):
 
 
 class SitesLayer(CityApiView):
-    @extend_schema(parameters=[SEARCH], responses=OpenApiTypes.OBJECT)
+    @extend_schema(parameters=[SEARCH, HOLDING], responses=OpenApiTypes.OBJECT)
     def get(self, request: Request, **_path: Any) -> Response:
         """The heat map: footprints as GeoJSON, with id, name, lhi, lower_bound, use and people."""
+        if chemical := request.query_params.get("holding"):
+            return Response(sites_layer(find_holders(self.city, chemical)))
         return Response(sites_layer(find_sites(self.city, request.query_params.get("q", ""))))
 
 

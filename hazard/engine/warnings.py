@@ -15,6 +15,17 @@ class SiteWarning:
     chemicals: tuple[str, ...] = ()
 
     @property
+    def label(self) -> str:
+        return {
+            "water-reactive": _("Water-reactive"),
+            "oxidiser": _("Oxidiser"),
+            "unrated": _("Unrated stock"),
+            "no-thresholds": _("No thresholds"),
+            "guessed": _("Quantity unknown"),
+            "assessed-low": _("Assessed too low?"),
+        }[self.kind]
+
+    @property
     def text(self) -> str:
         return {
             "water-reactive": _("Water-reactive stock: %(names)s"),

@@ -1,6 +1,5 @@
 """Sites as GeoJSON for maps."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ from django.contrib.gis.geos import GEOSGeometry
 from django.db.models import QuerySet
 
 from hazard.models import Site
+from ierms_core.geometry import to_shapely
 
 PROPERTIES = ("id", "name", "lhi", "lower_bound", "use", "people")
 # About a metre, which is finer than any map draws a site.
@@ -18,14 +18,28 @@ DIGITS = 5
 def sites_layer(sites: QuerySet[Site]) -> dict[str, Any]:
     """The most hazardous come last, so that they are drawn on top."""
     rows = list(sites.order_by("lhi", "pk").values("footprint", *PROPERTIES))
-    return feature_collection([row.pop("footprint") for row in rows], rows)
-
-
-def feature_collection(shapes: list[GEOSGeometry], properties: Iterable[Any]) -> dict[str, Any]:
-    outlines = shapely.simplify(shapely.from_wkb([bytes(s.wkb) for s in shapes]), 10**-DIGITS)
+    footprints = shapely.from_wkb([bytes(row.pop("footprint").wkb) for row in rows])
+    outlines = shapely.simplify(footprints, 10**-DIGITS)
     rounded = shapely.transform(outlines, lambda points: np.round(points, DIGITS))
     features = [
         {"type": "Feature", "geometry": outline.__geo_interface__, "properties": values}
-        for outline, values in zip(rounded, properties, strict=True)
+        for outline, values in zip(rounded, rows, strict=True)
     ]
     return {"type": "FeatureCollection", "features": features}
+
+
+def site_shapes(site: Site) -> dict[str, Any]:
+    """One site's footprint, gate and clusters, exactly as stored."""
+    return {
+        "id": site.pk,
+        "footprint": _geometry(site.footprint),
+        "gate": _geometry(site.gate),
+        "clusters": [
+            {"id": cluster.pk, "name": cluster.name, "footprint": _geometry(cluster.footprint)}
+            for cluster in (site.clusters.all() if site.pk else ())
+        ],
+    }
+
+
+def _geometry(shape: GEOSGeometry | None) -> dict[str, Any] | None:
+    return to_shapely(shape).__geo_interface__ if shape else None

@@ -54,10 +54,21 @@ def find_stocks(city: City, text: str) -> QuerySet[Stock]:
     return stocks.order_by("-tonnes", "pk")
 
 
+def find_holders(city: City, text: str) -> QuerySet[Site]:
+    return city.sites.filter(pk__in=find_stocks(city, text).order_by().values("cluster__site_id"))
+
+
 def find_sites(city: City, text: str) -> QuerySet[Site]:
     """By name, id or description, or by a chemical that the site holds."""
     if not (text := _cleaned(text)):
         return city.sites.all()
-    holders = find_stocks(city, text).order_by().values("cluster__site_id")
     named = Q(name__icontains=text) | Q(reference__iexact=text) | Q(description__icontains=text)
-    return city.sites.filter(named | Q(pk__in=holders))
+    return city.sites.filter(named) | find_holders(city, text)
+
+
+def related_in_stock(city: City, text: str, shown: set[int]) -> QuerySet[Chemical]:
+    """Other chemicals that the searcher may mean too, such as ammonia solution for ammonia."""
+    similar = [chemical.pk for chemical in chemical_finder().suggest(_cleaned(text))]
+    named = find_chemicals(text) | Chemical.objects.filter(pk__in=[] if shown else similar)
+    held = named.filter(stocks__cluster__site__city=city, stocks__tonnes__gt=0)
+    return held.exclude(pk__in=shown).distinct()

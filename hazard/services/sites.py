@@ -43,12 +43,12 @@ def create_site(
     """A site of one cluster, from a `footprint` or else from a position."""
     if lon is not None and lat is not None:
         fields["location"] = point(lon, lat)
-    return _save_site(actor, Site(city=city, name=name, **fields), None, headcount)
+    return save_site(actor, Site(city=city, name=name, **fields), None, headcount)
 
 
 def save(actor: Actor, record: Part, version: int | None = None) -> Part:
     if isinstance(record, Site):
-        return _save_site(actor, record, version)
+        return save_site(actor, record, version)
     with _editing(actor, record.history_owner()):
         if isinstance(record, Cluster) and not record.footprint:
             record.footprint = record.site.footprint
@@ -98,7 +98,7 @@ def move_stock(actor: Actor, stock: Stock, cluster: Cluster, chemical: Chemical)
         return records.save(actor, there)
 
 
-def _save_site(actor: Actor, site: Site, version: int | None, headcount: int | None = None) -> Site:
+def save_site(actor: Actor, site: Site, version: int | None, headcount: int | None = None) -> Site:
     with _editing(actor, site):
         before = Site.objects.filter(pk=site.pk).first()
         if site.pk and before is None:

@@ -1,0 +1,30 @@
+// Sites and clusters on a map, coloured by their hazard index.
+import { colour, el } from "../lib/dom.js";
+import { hazardColour, hazardLegend, indexChip } from "../lib/hazard.js";
+import { createMap, panel, pin, latLng } from "../lib/map.js";
+import { addRoadsLayer } from "../roads/layer.js";
+
+export function cityMap(element, options) {
+  const map = createMap(element, options);
+  addRoadsLayer(map, document.body.dataset.city);
+  return map;
+}
+
+export const addLegend = (map) => panel(map, "bottomleft", el("div", gettext("Hazard index")), hazardLegend());
+
+export const heatStyle = (index, fillOpacity = 0.75) => ({
+  color: colour("muted"), weight: 1, fillColor: hazardColour(index), fillOpacity,
+});
+
+export const outlineStyle = () => ({ color: colour("ink"), weight: 2, fill: false });
+
+export const siteLabel = ({ name, lhi, lower_bound }) => el("span", indexChip(lhi, lower_bound), " ", name);
+
+export const gatePin = (gate) => pin(latLng(gate.coordinates), el("span.depot-pin", gettext("Gate")), { keyboard: false });
+
+/** A GeoJSON layer that takes on the new colours when the theme changes. */
+export function themed(data, options) {
+  const layer = L.geoJSON(data, options);
+  document.addEventListener("themechange", () => layer.resetStyle());
+  return layer;
+}
