@@ -7,11 +7,12 @@ from django.contrib.auth.models import Group, User
 from django.db import connection, transaction
 
 from ierms_core.roles import Role
+from ierms_core.services.users import admins_who_can_log_in
 
 
 def prepare_first_start() -> list[str]:
     """Load the demos and make the first admin, once. Returns the lines to tell the user."""
-    if User.objects.filter(is_superuser=True).exists():
+    if admins_who_can_log_in().exists():
         return []
     if connection.vendor == "sqlite" and not settings.IERMS_NO_DEMO:
         from ierms_site.demo.load import load_demo_cities
