@@ -8,6 +8,7 @@ from django.contrib.gis.geos import GEOSGeometry
 from django.db import transaction
 
 from dispatch.models import Depot, TravelTime, Vehicle, VehicleType
+from dispatch.services.incidents import report_incident
 from hazard.engine.geometry import Frame
 from hazard.models import Chemical, Cluster, Site, Stock
 from hazard.services.indices import refresh_sites
@@ -34,7 +35,12 @@ def load_demo_cities() -> list[City]:
 
 @transaction.atomic
 def load_fictional_city(fire: bool = True) -> City:
-    return _load(fictional.fictional_city())[0]
+    city, is_new = _load(fictional.fictional_city())
+    if is_new and fire:
+        site_name, cluster_name = fictional.FIRST_FIRE
+        site = city.sites.get(name=site_name)
+        report_incident(DEMO, city, site=site, cluster=site.clusters.get(name=cluster_name))
+    return city
 
 
 def load_case_study() -> City:
