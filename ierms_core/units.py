@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 
 MASS, VOLUME, TIME, LENGTH = "mass", "volume", "time", "length"
 SPEED, AREA, DENSITY = "speed", "area", "density"
@@ -81,6 +81,7 @@ def is_bare_ton(spelling: str) -> bool:
     return _key(spelling) in ("ton", "tons")
 
 
+@cache
 def unit_named(symbol: str) -> Unit:
     return _BY_SPELLING[_key(symbol)]
 

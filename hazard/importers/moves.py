@@ -3,30 +3,29 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
-import shapely
-
 from hazard.engine import site as engine
 from hazard.engine.index import standing_index
 from hazard.engine.substance import Substance
 from hazard.models import Chemical, Site, Stock
 from hazard.models.chemical import RATINGS
 from hazard.services.loading import as_stocked
+from ierms_core.geometry import to_shapely
 from ierms_core.imports.edits import batches
 from ierms_core.imports.plan import IndexMove, Plan
 
-# The standing index does not depend on where anything is.
-_ANYWHERE = shapely.Polygon()
+
+def as_planned(
+    site: Site, clusters: Iterable[tuple[int | None, list[engine.Stock]]]
+) -> engine.Site:
+    """The site with these clusters, each a headcount and its stocks."""
+    parts = tuple(engine.Cluster(0, "", tuple(stocks), people) for people, stocks in clusters)
+    return engine.Site(None, site.name, to_shapely(site.footprint), parts, site.assessed_lhi)
 
 
-def note_move(plan: Plan, site: Site, clusters: Iterable[list[engine.Stock]]) -> None:
-    """`site` holds its stored index, and its assessed one as the import would leave it."""
-    parts = tuple(engine.Cluster(0, "", tuple(stocks)) for stocks in clusters)
-    index = standing_index(engine.Site(None, site.name, _ANYWHERE, parts, site.assessed_lhi))
-    if (index.lhi, index.lower_bound) != (site.lhi, site.lower_bound):
+def note_move(plan: Plan, site: Site, lhi: float, lower_bound: bool) -> None:
+    if (lhi, lower_bound) != (site.lhi, site.lower_bound):
         before = None if site.pk is None else site.lhi
-        plan.moves.append(
-            IndexMove(site.name, before, index.lhi, index.lower_bound, site.lower_bound)
-        )
+        plan.moves.append(IndexMove(site.name, before, lhi, lower_bound, site.lower_bound))
 
 
 def note_moves_with_stored_stocks(
@@ -44,4 +43,7 @@ def note_moves_with_stored_stocks(
                 engine.Stock(as_stocked(substances[chemical_id], own), tonnes)
             )
         for site in batch:
-            note_move(plan, site, held[site.pk].values())
+            index = standing_index(
+                as_planned(site, ((None, each) for each in held[site.pk].values()))
+            )
+            note_move(plan, site, index.lhi, index.lower_bound)

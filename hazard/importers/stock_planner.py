@@ -10,11 +10,11 @@ from django.utils.translation import gettext as _
 from hazard.engine import site as engine
 from hazard.engine.substance import Substance
 from hazard.importers.chemical_names import ChemicalNames
-from hazard.importers.moves import note_move
+from hazard.importers.moves import as_planned, note_move
 from hazard.importers.site_drafts import SiteDraft, agreed_place, draft_sites
 from hazard.models import WHOLE_SITE, Chemical, ChemicalName, Cluster, Site, Stock
 from hazard.models.chemical import RATINGS
-from hazard.services.indices import refresh_sites
+from hazard.services.indices import derived_figures, refresh_sites
 from hazard.services.loading import as_stocked
 from ierms_core.files.cleaning import name_key
 from ierms_core.files.table import Row, Table
@@ -87,8 +87,12 @@ class StockPlanner:
             notes.append(_("A site with a row left out has no stock removed or lowered."))
 
     def _write(self, city: City) -> None:
+        planned = {chemical.pk: substance for chemical, substance in self.stocked.values()}
+        library = Chemical.objects.defer("library_values")
+        rerated = any(planned[each.pk] != each.substance for each in library if each.pk in planned)
+        outdated = [site for site in self.edits.touched(Site) if site.pk or rerated]
         self.edits.write(city)
-        refresh_sites(site.pk for site in self.edits.touched(Site))
+        refresh_sites(site.pk for site in outdated)
 
     def _holdings(self, draft: SiteDraft, stored: list[Stock]) -> list[_Holding]:
         named = any(row["cluster"] for row in draft.rows)
@@ -137,7 +141,15 @@ class StockPlanner:
                 self.edits.remove(
                     stock, _amount(stock), (draft.site, _label(cluster, stock.chemical))
                 )
-        note_move(self.plan, draft.site, kept.values())
+        self._index(draft, kept)
+
+    def _index(self, draft: SiteDraft, kept: dict[str, list[engine.Stock]]) -> None:
+        clusters = [(cluster.headcount, kept[cluster.name]) for cluster in draft.clusters.all()]
+        figures = derived_figures(as_planned(draft.site, clusters))
+        note_move(self.plan, draft.site, figures["lhi"], figures["lower_bound"])
+        # A new site is stored with its figures, so they are not worked out again under the lock.
+        if draft.site.pk is None:
+            vars(draft.site).update(figures)
 
     def _values(self, holding: _Holding) -> dict[str, Any]:
         """Where repeated rows rate a chemical differently, the worst rating counts."""

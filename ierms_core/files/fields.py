@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import cached_property
 
 from ierms_core import units
 
@@ -40,7 +41,7 @@ class Field:
     def label(self) -> str:
         return self.name.replace("_", " ")
 
-    @property
+    @cached_property
     def dimensions(self) -> tuple[str, ...]:
         """A mass may be given as a volume, with a density."""
         if not self.unit:

@@ -105,20 +105,20 @@ class Measure:
 
     def _checked(self, value: float, cell: Any) -> float | int:
         field = self.field
-        values = {
-            "value": shown(cell),
-            "low": f"{field.minimum:g}",
-            "high": f"{field.maximum:,.0f}",
-        }
         if value < 0 <= field.minimum:
-            raise Unclear(_("“%(value)s” is negative. Write 0 or more.") % values)
+            raise Unclear(_("“%(value)s” is negative. Write 0 or more.") % {"value": shown(cell)})
         if not field.minimum <= value <= field.maximum:
-            message = _("“%(value)s” is outside the range from %(low)s to %(high)s %(unit)s")
-            raise Unclear((message % {**values, "unit": field.unit}).strip() + ".")
+            message = _("“%(value)s” is outside the range from %(low)s to %(high)s.")
+            high = f"{field.maximum:,.0f} {field.unit}".strip()
+            raise Unclear(
+                message % {"value": shown(cell), "low": f"{field.minimum:g}", "high": high}
+            )
         if field.type is not Type.WHOLE:
             return value + 0.0  # Drops the sign of -0.
         if not value.is_integer() and not field.unit:
-            raise Unclear(_("“%(value)s” is not a whole number. Round it.") % values)
+            raise Unclear(
+                _("“%(value)s” is not a whole number. Round it.") % {"value": shown(cell)}
+            )
         return round(value)
 
 

@@ -53,6 +53,8 @@ def marks_shown(cells: Iterable[Any], whole: bool = False) -> set[str]:
 
 def read_digits(digits: str, mark: str, whole: bool = False, trust_point: bool = False) -> float:
     """`mark` settles a number that reads in two ways; `trust_point` settles only `1.250`."""
+    if digits.isdecimal():
+        return float(digits)
     readings = _readings(digits, whole)
     values = set(readings.values())
     if len(values) == 1:

@@ -11,6 +11,7 @@ from django.db.models import Model
 from django.utils.translation import gettext as _
 
 from ierms_core.geometry import to_shapely
+from ierms_core.imports import bulk
 from ierms_core.imports.plan import Plan
 from ierms_core.models import AuditEntry, City, Record
 from ierms_core.roles import Actor
@@ -158,15 +159,24 @@ class Edits:
         AuditEntry.objects.bulk_create(entries, BATCH)
 
     def _write_model(self, model: type[Record], city: City) -> None:
-        edited = list(self._edited[model].values())
+        edited, new = list(self._edited[model].values()), self._new[model]
         for record in edited:
             record.version += 1
-            # One small UPDATE each: Django's bulk_update grows with the square of its batch.
-            record.save(update_fields=[*self._names[model], "version"])
+        if edited:
+            bulk.update(model, edited, [*self._names[model], "version"])
         if hasattr(model, "city"):
-            for record in self._new[model]:
+            for record in new:
                 record.city = city  # type: ignore[attr-defined]
-        model._base_manager.bulk_create(self._new[model], BATCH)
+        # Nothing refers to the last model, and a part has no audit entry that needs its id.
+        if (
+            new
+            and model is self.order[-1]
+            and id(new[0]) not in self._stories
+            and bulk.is_plain(model)
+        ):
+            bulk.insert(model, new)
+        else:
+            model._base_manager.bulk_create(new, BATCH)
 
     def _entry(self, story: _Story, city: City, gone: set[tuple[type[Model], int]]) -> AuditEntry:
         record = story.record

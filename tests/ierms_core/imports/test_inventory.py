@@ -3,6 +3,7 @@ from pyproj import Geod
 
 from hazard.models import Chemical, Site, Stock
 from hazard.services import sites
+from hazard.services.indices import refresh_sites
 from ierms_core.geometry import to_shapely
 from ierms_core.imports.report import BadFile
 from ierms_core.roles import COMMAND_LINE
@@ -112,6 +113,23 @@ def test_a_stock_keeps_its_own_ratings_off_the_library(load, city):
 def test_contradictions_are_refused(load, text, cause):
     with pytest.raises(BadFile, match=cause):
         load("inventory", text)
+
+
+def test_new_sites_get_the_figures_that_a_refresh_gives(load, city):
+    rows = f"{A},Chlorine,30,North,4\n{A},Sodium,9,South,\n{A},Novelium,1,South,\n{B},Propane,60,,2"
+    load("inventory", f"{H},cluster,headcount\n{rows}")
+    stored = list(city.sites.values())
+    refresh_sites(site["id"] for site in stored)
+    assert list(city.sites.values()) == stored
+
+
+def test_a_chemical_rated_anew_during_the_import_counts(load, city):
+    def rate(share, message):
+        if message == "Saving":
+            Chemical.objects.filter(name="Chlorine").update(health=1)
+
+    load("inventory", f"{H}\n{A},Chlorine,30", progress=rate)
+    assert indices(city) == {"A": 1}
 
 
 def test_an_id_follows_a_renamed_plant(load, city):
