@@ -136,6 +136,9 @@ def _call_site(place: Place, entrances: dict[int, tuple[float, float]]) -> CallS
 
 
 def _as_reported(place: CallSite, incident: Incident) -> CallSite:
+    if not (incident.site_id or incident.chemical_id):
+        unknown = _("What burns is not known: name its chemical, or set the water demand")
+        place = replace(place, lower_bound=True, warnings=(unknown, *place.warnings))
     urgency = "life" if incident.life_at_risk else "fire"
     return _with_demand(replace(place, urgency=urgency), incident.demand)
 

@@ -87,6 +87,13 @@ def test_a_tanker_on_the_road_burns_with_its_chemical(town, api_with):
     assert any("Oxidising" in warning for warning in fire.warnings)
 
 
+def test_a_fire_of_unknown_cargo_is_no_silent_zero(town, api_with):
+    api_with("coordinator").post(f"{API}incidents/", {"lon": 51, "lat": 25})
+    (fire,) = live_situation(town.city).calls
+    assert fire.lower_bound
+    assert "not known" in fire.warnings[0]
+
+
 @pytest.mark.parametrize(
     ("body", "cause"),
     [
