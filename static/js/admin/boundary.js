@@ -7,6 +7,8 @@ const MOST_HANDLES = 400;
 const field = document.getElementById("id_outline");
 const style = { color: colour("accent"), weight: 2, fillOpacity: 0.05 };
 const areas = L.featureGroup();
+const icon = L.divIcon({ iconSize: L.Browser.mobile ? [18, 18] : [9, 9], className: "corner" });
+for (const tool of [L.Edit.PolyVerticesEdit, L.Draw.Polyline]) tool.mergeOptions({ icon, touchIcon: icon });
 
 function typedPolygons() {
   try {
