@@ -16,7 +16,7 @@ function trace(context, lines) {
 }
 
 function drawRoads(context, strokes, zoom) {
-  const scale = Math.min(2.6, Math.max(0.4, 1.32 ** (zoom - 15)));
+  const scale = Math.min(2.6, Math.max(0.5, 1.32 ** (zoom - 15)));
   const [road, ink, water] = ["map-road", "muted", "accent"].map(colour);
   const draw = (style, alpha) => {
     Object.assign(context, { strokeStyle: style, globalAlpha: alpha });
@@ -25,7 +25,7 @@ function drawRoads(context, strokes, zoom) {
   for (const stroke of strokes) {
     const width = WIDTHS[stroke.class];
     trace(context, stroke.lines);
-    context.lineWidth = width ? Math.max(0.6, width * scale) : 1.2;
+    context.lineWidth = width ? Math.max(0.8, width * scale) : 1.2;
     context.setLineDash(stroke.class === "track" ? [4, 3] : []);
     if (width) draw(road, 1);
     else draw(water, 0.45);
@@ -63,7 +63,7 @@ function placeName(lines, width, size, taken) {
 function drawNames(context, strokes, size) {
   Object.assign(context, {
     font: `${NAME_PIXELS}px system-ui, sans-serif`, textAlign: "center", textBaseline: "middle",
-    fillStyle: colour("muted"), strokeStyle: colour("map-ground"), lineWidth: 3.5,
+    fillStyle: colour("muted"), strokeStyle: colour("map-ground"), lineWidth: 5,
   });
   const taken = [];
   for (const { name, lines } of strokes.filter((stroke) => stroke.name).reverse()) {
