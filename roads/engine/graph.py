@@ -14,7 +14,7 @@ from roads.engine.snapping import Snaps
 
 Cost = Literal["minutes", "km"]
 OFF_ROAD_KMH = 15
-# A place this near a junction can use it, even against a one-way street.
+# A place this near its nearest junction can use it, even against a one-way street.
 BACKING_METRES = 5
 LEAST_COST = 1e-12  # SciPy may take a cost of 0 for no edge.
 
@@ -58,7 +58,8 @@ class Graph:
         ahead, back = self.forward_rate[links], self.backward_rate[links]
         metres = np.abs(np.subtract(end, start))
         rate = np.where(np.greater_equal(end, start), ahead, back)
-        cost = metres * np.where(metres <= BACKING_METRES, np.minimum(ahead, back), rate)
+        may_back = metres <= np.minimum(BACKING_METRES, self.network.metres[links] / 2)
+        cost = metres * np.where(may_back, np.minimum(ahead, back), rate)
         if len(self._block_starts):
             base = self.network.link_chainage[links]
             begun = np.searchsorted(self._block_starts, base + np.maximum(start, end), "left")
