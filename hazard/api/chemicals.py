@@ -9,7 +9,6 @@ from rest_framework.response import Response
 from hazard.api.editing import SEARCH, HistorySerializer, RecordApi, RecordSerializer, filled
 from hazard.models import Chemical
 from hazard.services import chemicals
-from hazard.services.search import find_chemicals
 from hazard.services.todo import chemicals_to_do
 from ierms_core.rest.fields import IdField
 from ierms_core.rest.views import CityApiView
@@ -56,7 +55,7 @@ class Chemicals(RecordApi):
     serializer_class = ChemicalSerializer
 
     def filter_queryset(self, queryset: Any) -> Any:
-        return find_chemicals(self.search).prefetch_related("names")
+        return self.search.chemicals().prefetch_related("names")
 
     def write(self, record: Chemical, values: dict[str, Any], version: int | None) -> Chemical:
         synonyms = values.pop("synonyms", None)

@@ -12,6 +12,7 @@ from rest_framework.response import Response
 from rest_framework.viewsets import ViewSetMixin
 from rest_framework_gis.fields import GeometryField
 
+from hazard.services.search import Search
 from ierms_core.errors import Refusal
 from ierms_core.geometry import WGS84, to_shapely, to_stored
 from ierms_core.models import AuditEntry, Record
@@ -60,8 +61,8 @@ class RecordApi(ViewSetMixin, mixins.ListModelMixin, mixins.RetrieveModelMixin, 
         raise NotImplementedError
 
     @property
-    def search(self) -> str:
-        return self.request.query_params.get("q", "")
+    def search(self) -> Search:
+        return Search(self.request.query_params.get("q", ""))
 
     def create(self, request: Request, **_path: Any) -> Response:
         values = self._checked(None)

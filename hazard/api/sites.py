@@ -19,10 +19,11 @@ from hazard.api.editing import (
 )
 from hazard.api.working import WarningSerializer, WorkingSerializer
 from hazard.models import Site
+from hazard.models.shapes import valid_position
 from hazard.services import sites
 from hazard.services.layers import sites_layer
 from hazard.services.profile import site_profile
-from hazard.services.search import find_holders, find_sites
+from hazard.services.search import Search
 from ierms_core.geometry import point
 from ierms_core.rest.fields import FiniteFloatField
 from ierms_core.rest.views import CityApiView
@@ -49,7 +50,7 @@ class SiteSerializer(SiteRowSerializer):
     """A site given only `lat` and `lon` gets a 500 m square. A new site has one cluster."""
 
     footprint = ShapeField(required=False)
-    gate = ShapeField(required=False, allow_null=True)
+    gate = ShapeField(required=False, allow_null=True, validators=[valid_position])
 
     class Meta(SiteRowSerializer.Meta):
         fields = [*SiteRowSerializer.Meta.fields, "footprint", "gate"]
@@ -74,7 +75,7 @@ class Sites(RecordApi, CityApiView):
     def filter_queryset(self, queryset: Any) -> Any:
         if self.action != "list":
             return queryset
-        found = super().filter_queryset(find_sites(self.city, self.search).defer("footprint"))
+        found = super().filter_queryset(self.search.sites(self.city).defer("footprint"))
         return found.order_by(*found.query.order_by, "name", "pk")
 
     def write(self, record: Site, values: dict[str, Any], version: int | None) -> Site:
@@ -105,8 +106,8 @@ class SitesLayer(CityApiView):
     def get(self, request: Request, **_path: Any) -> Response:
         """The heat map: footprints as GeoJSON, with id, name, lhi, lower_bound, use and people."""
         if chemical := request.query_params.get("holding"):
-            return Response(sites_layer(find_holders(self.city, chemical)))
-        return Response(sites_layer(find_sites(self.city, request.query_params.get("q", ""))))
+            return Response(sites_layer(Search(chemical).holders(self.city)))
+        return Response(sites_layer(Search(request.query_params.get("q", "")).sites(self.city)))
 
 
 city_routes = [

@@ -10,7 +10,6 @@ from rest_framework import serializers
 from hazard.api.editing import SEARCH, RecordApi, RecordSerializer, ShapeField, filled
 from hazard.models import Chemical, Cluster, Site, Stock
 from hazard.services import sites
-from hazard.services.search import find_stocks
 from ierms_core.errors import Refusal
 from ierms_core.rest.fields import FiniteFloatField, IdField
 from ierms_core.rest.views import CityApiView
@@ -86,8 +85,8 @@ class Stocks(SitePartApi):
     filterset_class = StockFilter
 
     def filter_queryset(self, queryset: Any) -> Any:
-        if self.search:
-            queryset &= find_stocks(self.city, self.search)
+        if self.search.text:
+            queryset &= self.search.stocks(self.city)
         return super().filter_queryset(queryset)
 
 

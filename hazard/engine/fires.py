@@ -39,6 +39,7 @@ class Exposure:
     fire: Fire
     standing: SiteIndex
     metres: float
+    bearing: float | None
     position: Position
     wind_factor: float
 
@@ -89,7 +90,8 @@ def fire_reach(fire: Fire, others: Sequence[SiteIndex], wind: Wind, rules: Rules
             inside = fire.site.id is None and metres == 0
             bearing = frame.bearing_to(other.site.footprint)
             position = Position.CENTRE if inside else wind.position(bearing)
-            exposures.append(Exposure(fire, other, metres, position, wind.factor(position)))
+            factor = wind.factor(position)
+            exposures.append(Exposure(fire, other, metres, bearing, position, factor))
     exposures.sort(key=lambda each: (-each.rlhi, each.standing.site.name))
     level, reason = _escalation(index, exposures, _crosses_boundary(frame, source, rules))
     return FireReach(fire, index, tuple(exposures), level, reason)

@@ -117,6 +117,12 @@ class Matcher(Generic[Key]):
         found += [known[key] for key in get_close_matches(name_key(name), known, 3 * limit, 0.75)]
         return [key for key in dict.fromkeys(found) if key is not None][:limit]
 
+    def containing(self, text: str) -> list[Key]:
+        """Every chemical with the text in one of its names."""
+        part = name_key(text)
+        names = [*self._names.items(), *self._synonyms.items()]
+        return list(dict.fromkeys(key for name, key in names if part and part in name))
+
     def _exactly(self, name: str) -> Key | None:
         key = name_key(name)
         if key in self._names or key in self._synonyms:

@@ -14,7 +14,7 @@ from ierms_core.files.positions import parse_position
 from ierms_core.geometry import to_stored
 
 
-class ShapeField(forms.CharField):
+class ShapeField(forms.Field):
     """A position as people write it, or the GeoJSON that the map has drawn."""
 
     def prepare_value(self, value: Any) -> Any:
@@ -23,8 +23,8 @@ class ShapeField(forms.CharField):
     def has_changed(self, initial: Any, data: Any) -> bool:
         return (self.prepare_value(initial) or "") != (data or "").strip()
 
-    def clean(self, value: Any) -> GEOSGeometry | None:
-        text = super().clean(value)
+    def to_python(self, value: Any) -> Any:
+        text = (value or "").strip()
         try:
             shape = shapely.from_geojson(text) if text.startswith("{") else parse_position(text)
         except Refusal as refusal:

@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from hazard.forms.fields import ChemicalField, ShapeField
 from hazard.models import Cluster, Site, Stock
 from hazard.models.chemical import RATINGS
+from hazard.models.shapes import valid_footprint, valid_position
 from hazard.models.site import MOST_PEOPLE, MOST_TONNES
 from ierms_core.forms import RecordForm
 
@@ -15,7 +16,7 @@ HEADCOUNT_HELP = _("People usually present. Leave it empty if you do not know.")
 class DrawnForm(RecordForm):
     """Its shapes are not model fields of the form, so that an untouched one is not rounded."""
 
-    outline = ShapeField(widget=forms.HiddenInput, required=False)
+    outline = ShapeField(widget=forms.HiddenInput, required=False, validators=[valid_footprint])
     SHAPES = {"outline": "footprint"}
 
     def record(self) -> Any:
@@ -28,11 +29,13 @@ class DrawnForm(RecordForm):
 class SiteForm(DrawnForm):
     position = ShapeField(
         label=_("Position"),
+        validators=[valid_position],
         required=False,
         help_text=_("Latitude, longitude. With no footprint drawn, the site is a 500 m square."),
     )
     entrance = ShapeField(
         label=_("Gate"),
+        validators=[valid_position],
         required=False,
         help_text=_("Where vehicles drive to. Place the marker, or type latitude, longitude."),
     )

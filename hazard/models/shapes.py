@@ -1,25 +1,29 @@
 """Checks on the geometries that people draw or send."""
 
+from collections.abc import Callable
+
+import numpy as np
+import shapely
 from django.contrib.gis.geos import GEOSGeometry
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from ierms_core.errors import Refusal
+from ierms_core.geometry import to_shapely
 
 # A footprint that spans the date line has longitudes a little past 180 degrees.
 FURTHEST_LONGITUDE = 181
 
 
 def _in_degrees(shape: GEOSGeometry) -> bool:
-    if shape.empty:
-        return False
-    west, south, east, north = shape.extent
-    return max(-west, east) <= FURTHEST_LONGITUDE and max(-south, north) <= 90 and shape.valid
+    points = np.abs(shapely.get_coordinates(to_shapely(shape)))
+    return bool(len(points) and (points <= (FURTHEST_LONGITUDE, 90)).all())
 
 
-def check_position(position: GEOSGeometry) -> None:
+def check(validator: Callable[[GEOSGeometry], None], shape: GEOSGeometry) -> None:
+    """For a shape from which another is about to be worked out."""
     try:
-        valid_position(position)
+        validator(shape)
     except ValidationError as error:
         raise Refusal(error.messages[0]) from None
 
@@ -32,7 +36,7 @@ def valid_position(position: GEOSGeometry) -> None:
 def valid_footprint(footprint: GEOSGeometry) -> None:
     if footprint.geom_type not in ("Polygon", "MultiPolygon") or footprint.empty:
         raise ValidationError(_("A footprint is an area: draw a polygon."))
-    if not footprint.valid:
+    if not to_shapely(footprint).is_valid:
         raise ValidationError(_("The outline crosses itself. Draw it again."))
     if not _in_degrees(footprint):
         raise ValidationError(_("The footprint must be in degrees of latitude and longitude."))

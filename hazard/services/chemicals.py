@@ -39,6 +39,9 @@ class ChemicalFinder:
         found = self._matcher.match(name or "", cas or "")
         return None if found is None else self._chemicals[found]
 
+    def containing(self, text: str) -> list[Chemical]:
+        return [self._chemicals[found] for found in self._matcher.containing(text)]
+
     def suggest(self, name: str, limit: int = 3) -> list[Chemical]:
         return [self._chemicals[found] for found in self._matcher.suggest(name, limit)]
 

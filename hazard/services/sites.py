@@ -12,7 +12,7 @@ from shapely.affinity import translate
 from hazard.engine.geometry import split_in_nine, square_around
 from hazard.models import WHOLE_SITE, Chemical, Cluster, Site, Stock
 from hazard.models.chemical import RATINGS
-from hazard.models.shapes import check_position
+from hazard.models.shapes import check, valid_footprint, valid_position
 from hazard.services.indices import refresh_sites
 from ierms_core.errors import Conflict, NotFound, Refusal
 from ierms_core.geometry import point, to_shapely, to_stored
@@ -120,13 +120,14 @@ def _place(site: Site, before: Site | None) -> None:
     if not site.footprint and not site.location:
         raise Refusal(_("Draw the site's footprint, or give its position."))
     if not site.footprint:
-        check_position(site.location)
+        check(valid_position, site.location)
         site.footprint = to_stored(square_around(site.location.x, site.location.y))
     elif before and site.location and before.footprint == site.footprint:
         if before.location != site.location and not site.footprint.intersects(site.location):
-            check_position(site.location)
+            check(valid_position, site.location)
             site.footprint = _shifted(site.footprint, before.location, site.location)
     elif not site.location or (before and before.location == site.location):
+        check(valid_footprint, site.footprint)
         site.location = to_stored(shapely.point_on_surface(to_shapely(site.footprint)))
 
 

@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST
 from hazard.forms.chemicals import CATEGORY_NAMES, ChemicalForm, LinkForm
 from hazard.models import Chemical
 from hazard.services import chemicals
-from hazard.services.search import find_chemicals
+from hazard.services.search import Search
 from hazard.services.todo import in_stock
 from hazard.views.paging import RECENT_CHANGES, page_of
 from hazard.views.sites import chemical_names
@@ -33,7 +33,7 @@ def chemical_list(request: HttpRequest, city: City) -> HttpResponse:
         "unrated": Q(health=None) | Q(flammability=None) | Q(instability=None),
         "unconfirmed": Q(pk__in=held, confirmed_at=None),
     }
-    found = page_of(request, find_chemicals(text).filter(narrowed.get(show, Q())))
+    found = page_of(request, Search(text).chemicals().filter(narrowed.get(show, Q())))
     rows = [held.get(chemical.pk, chemical) for chemical in found]
     context = {"page_obj": found, "rows": rows, "q": text, "show": show}
     return render(request, "hazard/chemicals.html", context)

@@ -8,10 +8,10 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import path
 
 from hazard.models import Chemical, Site
-from hazard.services import search
 from hazard.services.inventory import inventory_rows
 from hazard.services.layers import site_shapes
 from hazard.services.profile import site_profile
+from hazard.services.search import Search
 from hazard.views.paging import RECENT_CHANGES, page_of
 from ierms_core.models import City
 from ierms_core.pages import page
@@ -27,7 +27,7 @@ def site_list(request: HttpRequest, city: City) -> HttpResponse:
         order = "-lhi"
     column = F(order.removeprefix("-"))
     by = column.desc(nulls_last=True) if order.startswith("-") else column.asc(nulls_last=True)
-    found = search.find_sites(city, text).defer("footprint", "location", "gate")
+    found = Search(text).sites(city).defer("footprint", "location", "gate")
     rows = page_of(request, found.order_by(by, "name", "pk"))
     return render(request, "hazard/sites.html", {"page_obj": rows, "q": text, "order": order})
 
@@ -70,18 +70,17 @@ def site_history(request: HttpRequest, city: City, pk: int) -> HttpResponse:
 @page()
 def stock_search(request: HttpRequest, city: City) -> HttpResponse:
     """Where is there chlorine, and how much?"""
-    text = request.GET.get("q", "").strip()
-    stocks = search.find_stocks(city, text)
+    search = Search(request.GET.get("q", ""))
+    text, stocks = search.text, search.stocks(city)
     totals = stocks.values("chemical_id", name=F("chemical__name")).annotate(
         total=Sum("tonnes"), sites=Count("cluster__site", distinct=True)
     )
-    shown = {row["chemical_id"] for row in totals}
     context = {
         "q": text,
         "totals": totals.order_by("-total"),
         "page_obj": page_of(request, stocks.select_related("cluster__site", "chemical")),
-        "known": search.meant_chemicals(text)[:5] if text else (),
-        "related": search.related_in_stock(city, text, shown) if text else (),
+        "known": search.meant()[:5] if text else (),
+        "related": search.related(city) if text else (),
         "chemical_names": chemical_names(),
     }
     return render(request, "hazard/stocks.html", context)

@@ -22,6 +22,10 @@ export const siteLabel = ({ name, lhi, lower_bound }) => el("span", indexChip(lh
 
 export const gatePin = (gate) => pin(latLng(gate.coordinates), el("span.depot-pin", gettext("Gate")), { keyboard: false });
 
+export function addLabel(map, layer, name) {
+  pin(layer.getBounds().getCenter(), el("span.map-label", name), { interactive: false, keyboard: false }).addTo(map);
+}
+
 /** A GeoJSON layer that takes on the new colours when the theme changes. */
 export function themed(data, options) {
   const layer = L.geoJSON(data, options);

@@ -1,7 +1,6 @@
 // A site's page: the map of its clusters, and what became of each figure typed in place.
-import { el, pageData } from "../lib/dom.js";
-import { pin } from "../lib/map.js";
-import { cityMap, gatePin, heatStyle, outlineStyle, themed } from "./heat.js";
+import { pageData } from "../lib/dom.js";
+import { addLabel, cityMap, gatePin, heatStyle, outlineStyle, themed } from "./heat.js";
 
 const shapes = pageData("shapes");
 const map = cityMap("map", { scrollWheelZoom: false });
@@ -15,9 +14,7 @@ const clusters = themed(features, {
   style: ({ properties }) => heatStyle(indexOf(properties.id), 0.65),
   onEachFeature({ properties }, layer) {
     layer.on("click", () => (location.hash = `cluster-${properties.id}`));
-    if (features.length > 1) {
-      pin(layer.getBounds().getCenter(), el("span.map-label", properties.name), { interactive: false, keyboard: false }).addTo(map);
-    }
+    if (features.length > 1) addLabel(map, layer, properties.name);
   },
 }).addTo(map);
 outline.addTo(map);
