@@ -44,7 +44,8 @@ def describe(scene: Scene, result: Result, chosen: Chosen | None = None) -> Docu
 
 def summary(scene: Scene, result: Result) -> Document:
     calls = scene.problem.calls
-    worst = max(range(len(calls)), key=lambda number: calls[number].weight, default=None)
+    waiting = [number for number, call in enumerate(calls) if call.water_needed]
+    worst = max(waiting, key=lambda number: calls[number].weight, default=None)
     arrivals = [each.travel_minutes for each in result.assignments if each.call == worst]
     figures = asdict(result.indicators) | {"worst_site_minutes": min(arrivals, default=None)}
     names = ("policy", "status", "objective", "bound", "seconds", "reason")
@@ -86,10 +87,12 @@ def _call(
     call, sent = scene.calls[number], scene.problem.calls[number]
     shortfall = next((each for each in result.shortfalls if each.call == number), None)
     warnings = [text for route in routes if route["call"] == call.key for text in route["warnings"]]
+    planned = [pick["capacity"] for pick in picks if pick["call"] == call.key]
     return asdict(call) | {
         "water_sent": sent.water_sent,
         "vehicles_sent": sent.vehicles_sent,
-        "water_planned": sum(pick["capacity"] for pick in picks if pick["call"] == call.key),
+        "water_planned": sum(planned),
+        "vehicles_planned": len(planned),
         "shortfall": shortfall and asdict(shortfall),
         "route_warnings": list(dict.fromkeys(warnings)),
     }

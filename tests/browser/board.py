@@ -36,6 +36,9 @@ class Board:
         self.page.get_by_label("Where it blows from").fill(text)
         self.click(button)
 
+    def show(self, tab):
+        self.page.locator(f"[data-shows={tab}]").click()
+
     def close(self, name):
         self.page.once("dialog", lambda question: question.accept())
         self.click("Close", self.incident(name))

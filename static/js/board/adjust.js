@@ -3,7 +3,7 @@ import { post } from "../lib/api.js";
 import { el, fill, format } from "../lib/dom.js";
 import { indexChip } from "../lib/hazard.js";
 import { state, update } from "./live.js";
-import { costOf } from "./plan.js";
+import { costOf, ranked } from "./plan.js";
 import { dialog, notice, select, view } from "./widgets.js";
 import { minutes, number, water } from "./words.js";
 
@@ -39,7 +39,8 @@ export function adjustPlan(first) {
   dialog(gettext("Adjust the dispatch"), (close) => {
     const [body, cost] = [el("div.columns"), el("div.grow", { "aria-live": "polite" })];
     let current = first;
-    const show = view(body, (plan) => plan.calls.map((call) => callEditor(plan, call, change)));
+    const order = ranked(first.plan.calls).map((call) => call.key);
+    const show = view(body, (plan) => order.map((key) => callEditor(plan, plan.calls.find((call) => call.key === key), change)));
     async function change(picks) {
       try {
         current = await post(`recommendations/${current.id}/adjust/`, { picks: picks.map(({ vehicle, call }) => ({ vehicle, call })) });

@@ -10,6 +10,8 @@ import { addSites } from "./map_sites.js";
 import { view } from "./widgets.js";
 import { setup } from "./words.js";
 
+const FRAMED_DEPOTS = 5;
+
 function legend(hasFire, standing) {
   const toggle = el("button.quiet.small", { "data-key": "standing", onclick: () => update({ standing: !standing }) }, standing ? gettext("Show this fire") : gettext("Show standing"));
   return el(
@@ -45,9 +47,14 @@ export function createBoardMap({ onSite, onPoint, onSites }) {
 
   // The map moves by itself only here, as the page opens.
   function frame() {
-    const bounds = L.latLngBounds([]).extend(sites.bounds());
-    state.board.situation.places.forEach((place) => bounds.extend(latLng(place.centre)));
-    state.board.depots.filter((depot) => !depot.mutual_aid).forEach((depot) => bounds.extend([depot.lat, depot.lon]));
+    const { situation, depots } = state.board;
+    const reached = new Set(situation.places.map((place) => place.site_id));
+    const bounds = L.latLngBounds(situation.places.map((place) => latLng(place.centre)));
+    sites.all().filter(({ id }) => !reached.size || reached.has(id)).forEach((site) => bounds.extend(site.bounds));
+    const own = depots.filter((depot) => !depot.mutual_aid).map((depot) => L.latLng(depot.lat, depot.lon));
+    const centre = reached.size && bounds.getCenter();
+    const nearest = centre ? own.sort((one, other) => one.distanceTo(centre) - other.distanceTo(centre)).slice(0, FRAMED_DEPOTS) : own;
+    nearest.forEach((depot) => bounds.extend(depot));
     fit(map, bounds);
   }
 

@@ -66,7 +66,7 @@ function card(incident, { fires, places }, canAct) {
 function draw(incidents, situation, isPreview) {
   if (incidents.length) {
     const whatIf = isPreview && el("div.side-block", notice("warning", gettext("These figures are for the what-if wind.")));
-    return [whatIf, incidents.map((incident) => card(incident, situation, setup.canAct && !isPreview))];
+    return [whatIf, incidents.toReversed().map((incident) => card(incident, situation, setup.canAct && !isPreview))];
   }
   const next = setup.canAct ? gettext("To report one, type a site's name above or click it on the map.") : gettext("Click a site to see its card.");
   return el("div.empty", el("h3", gettext("No open incidents")), el("p", next));

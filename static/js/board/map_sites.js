@@ -5,7 +5,7 @@ import { hazardColour, indexChip } from "../lib/hazard.js";
 import { latLng, pin } from "../lib/map.js";
 
 const MOST_LABELS = 150;
-const NAME_WIDTH = 110;
+const LETTER_WIDTH = 6;
 
 export function addSites(map, onSite) {
   let [sites, places, uncovered, picked, standing] = [[], new Map(), new Set(), null, true];
@@ -21,7 +21,7 @@ export function addSites(map, onSite) {
     const edge = site.id === picked ? "accent" : burning ? "ink" : uncovered.has(site.id) ? "danger" : "line-strong";
     return {
       fillColor: hazardColour(standing || isCalm ? site.lhi : place.rlhi),
-      fillOpacity: isCalm ? 0.16 : 0.85,
+      fillOpacity: isCalm ? 0.16 : 0.95,
       color: colour(edge),
       weight: site.id === picked || burning ? 3 : edge === "danger" ? 2 : 1,
       dashArray: edge === "danger" ? "4 4" : null,
@@ -39,20 +39,25 @@ export function addSites(map, onSite) {
     const taken = [];
     const hasRoom = (centre) => {
       const point = map.latLngToLayerPoint(centre);
-      return !taken.some((other) => Math.abs(other.x - point.x) < 32 && Math.abs(other.y - point.y) < 18) && taken.push(point);
+      return !taken.some((other) => Math.abs(other.x - point.x) < 26 && Math.abs(other.y - point.y) < 18) && taken.push(point);
+    };
+    // A name that overhangs its site could hide a digit of the next one's index.
+    const nameIfItFits = ({ name, bounds }) => {
+      const width = map.latLngToLayerPoint(bounds.getNorthEast()).x - map.latLngToLayerPoint(bounds.getSouthWest()).x;
+      return width > Math.max(name.length, 20) * LETTER_WIDTH && name;
     };
     for (const place of places.values()) {
       if (place.urgency === "exposure") continue;
       hasRoom(latLng(place.centre));
-      label(latLng(place.centre), indexChip(standing ? place.lhi : place.rlhi, place.lower_bound), { name: place.name, burning: true });
+      const site = sites.find(({ id }) => id === place.site_id);
+      label(latLng(place.centre), indexChip(standing ? place.lhi : place.rlhi, place.lower_bound), { name: site && nameIfItFits(site), burning: true });
     }
     const others = sites.filter((site) => visible.contains(site.centre) && (places.get(site.id)?.urgency ?? "exposure") === "exposure");
     for (const site of others.sort((one, other) => places.has(other.id) - places.has(one.id) || other.lhi - one.lhi)) {
       if (taken.length >= MOST_LABELS) break;
       const place = !standing && places.get(site.id);
-      const width = map.latLngToLayerPoint(site.bounds.getNorthEast()).x - map.latLngToLayerPoint(site.bounds.getSouthWest()).x;
       const figure = place ? indexChip(place.rlhi, place.lower_bound) : indexChip(site.lhi, site.lower_bound);
-      if (hasRoom(site.centre)) label(site.centre, figure, { name: width > NAME_WIDTH && site.name, calm: !standing && !place });
+      if (hasRoom(site.centre)) label(site.centre, figure, { name: nameIfItFits(site), calm: !standing && !place });
     }
   }
 
@@ -65,7 +70,6 @@ export function addSites(map, onSite) {
 
   return {
     all: () => sites,
-    bounds: () => shapes.getBounds(),
     async load() {
       const layer = await api("sites/layer/");
       sites = shapes.clearLayers().addData(layer).getLayers().map((shape) => {

@@ -45,7 +45,14 @@ function callBlock(call, picks) {
   );
 }
 
-export const callBlocks = (plan) => plan.calls.map((call) => callBlock(call, plan.picks.filter((pick) => pick.call === call.key)));
+/** Calls that still need something come first, the most urgent on top. */
+export function ranked(calls) {
+  const isSettled = (call) => !call.shortfall && !call.vehicles_planned;
+  const urgency = (call) => Object.keys(URGENCIES).indexOf(call.urgency);
+  return calls.toSorted((one, other) => isSettled(one) - isSettled(other) || urgency(one) - urgency(other) || other.rlhi - one.rlhi);
+}
+
+export const callBlocks = (plan) => ranked(plan.calls).map((call) => callBlock(call, plan.picks.filter((pick) => pick.call === call.key)));
 
 export function statusBadge(plan) {
   if (plan.adjusted) return el("span.badge.warning", gettext("adjusted"));
