@@ -21,6 +21,7 @@ from ierms_core.services import changes
 from ierms_core.services.cities import create_city
 from ierms_site.demo import fictional, thesis
 from ierms_site.demo.blueprint import Blueprint
+from ierms_site.demo.plans import add_plans
 from roads.services.networks import store_lines
 
 DEMO = replace(SYSTEM, name="demo", via="command")
@@ -30,7 +31,9 @@ ToDegrees = Callable[[shapely.Geometry], GEOSGeometry]
 @transaction.atomic
 def load_demo_cities() -> list[City]:
     """Add the demo cities that are missing. The home page opens on the first."""
-    return [load_fictional_city(), load_case_study(), load_grid_city()]
+    cities = [load_fictional_city(), load_case_study(), load_grid_city()]
+    add_plans(cities[0])
+    return cities
 
 
 @transaction.atomic

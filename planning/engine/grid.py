@@ -48,7 +48,7 @@ def gather(points: np.ndarray, weights: np.ndarray, spacing: float) -> tuple[np.
 
 def round_spacing(metres: float) -> int:
     """The next round figure at or above `metres`."""
-    step = 10 ** max(1, int(np.log10(max(metres, 1))) - 1) * 5
+    step = 10 ** max(1, int(np.log10(max(metres, 1))) - 1)
     return int(max(1, np.ceil(metres / step)) * step)
 
 

@@ -67,7 +67,7 @@ def _cover_bits(costs: np.ndarray, limits: Sequence[float]) -> np.ndarray:
 
 def _locally_best(pieces: Links, bits: np.ndarray) -> np.ndarray:
     """The nodes that cover something, less those whose neighbour covers strictly more."""
-    best = bits.any(axis=1)
+    best = np.array(bits.any(axis=1))
     only_tail = (bits[pieces.tails] & ~bits[pieces.heads]).any(axis=1)
     only_head = (bits[pieces.heads] & ~bits[pieces.tails]).any(axis=1)
     best[pieces.tails[only_head & ~only_tail]] = False
@@ -105,7 +105,7 @@ def _inner_points(
         if len(gains):
             losses = np.sort(lost[changes & (lost >= 0) & (lost < 1)]) + 10**-DECIMALS
             last_gain = np.unique(np.searchsorted(gains, losses, side="right")) - 1
-            found += [(piece, share) for share in gains[last_gain[last_gain >= 0]]]
+            found += [(int(piece), share) for share in gains[last_gain[last_gain >= 0]]]
     table = np.array(found).reshape(-1, 2)
     return table[:, 0].astype(np.int64), table[:, 1]
 

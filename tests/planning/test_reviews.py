@@ -111,7 +111,7 @@ def test_exports_open_in_other_readers_and_keep_text_as_text(city, author, tmp_p
     assert pyogrio.read_dataframe(path, layer="demand")["weight"].tolist() == [1, 2, 4, 3]
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(exports.export(plan, "xlsx")))
-    assert ["Weight covered", 40, 100, "%"] in book.get_sheet_by_index(0).to_python()
+    assert ["Hazard covered", 40, 100, "%"] in book.get_sheet_by_index(0).to_python()
     assert book.get_sheet_by_index(1).to_python()[1][1].endswith("=1+1")
 
 

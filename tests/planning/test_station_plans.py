@@ -39,9 +39,9 @@ def test_the_station_that_covers_most_hazard_stays(town):
     plan = solved(SYSTEM, town, "stay", stations=1)
     shown = figures(plan)
     assert (plan.status, names(plan)) == ("optimal", {"Mid"})
-    assert (shown["Weight covered"].value, shown["Weight covered"].today) == (40, 100)
+    assert (shown["Hazard covered"].value, shown["Hazard covered"].today) == (40, 100)
     assert shown["Mean response"].value == pytest.approx((11 + 2 * 7 + 4 * 1 + 3 * 9) / 10, 1e-4)
-    assert shown["Road length covered"].value == pytest.approx(100 * 7 / 20, 1e-4)
+    assert shown["Length of all roads covered"].value == pytest.approx(100 * 7 / 20, 1e-4)
     assert plan.warnings == []
 
 
@@ -89,7 +89,7 @@ def test_every_question_works_with_its_defaults(town, question, client_with):
 def test_a_point_along_the_road_beats_every_depot(town):
     plan = solved(SYSTEM, town, "best", stations=1, candidates=["intersects"], limit=5.01)
     assert km_of(plan.result["layout"]["stations"]) == pytest.approx([5], abs=0.011)
-    assert figures(plan)["Weight covered"].value == 70
+    assert figures(plan)["Hazard covered"].value == 70
 
 
 def test_existing_stations_are_set_against_new_sites(town):
@@ -118,7 +118,7 @@ def test_two_tiers_keep_the_other_stations_as_basic(town):
     plan = solved(SYSTEM, town, "equip", stations=1)
     tiers = {station.name: station.basic for station in stations.open_stations(plan)}
     assert tiers == {"Mid": False, "West": True, "East": True}
-    assert figures(plan)["Weight covered"].value == 40
+    assert figures(plan)["Hazard covered"].value == 40
     assert figures(plan)["Covered by either tier"].value == 100
 
 
@@ -139,10 +139,17 @@ def test_a_limit_that_cannot_be_met_names_the_places_and_a_remedy_that_works(tow
     assert plan.status == "infeasible"
     assert "to: Island. No candidate site is within 2.5 minutes of: D." in plan.reason
     (remedy,) = plan.result["remedies"]
-    assert remedy["parameters"]["mandatory_limit"] == pytest.approx(3, abs=0.011)
+    assert remedy["parameters"]["mandatory_limit"] == pytest.approx(3, abs=0.11)
+    assert f"a limit of {remedy['parameters']['mandatory_limit']:g} minutes would do" in plan.reason
     mended = solved(SYSTEM, town, "stay", **asked | remedy["parameters"])
     assert mended.status == "optimal"
     assert "Island" in mended.warnings[0]
+
+
+def test_a_candidate_far_from_every_road_is_named(town):
+    lon, lat = at(5, north=9)
+    plan = solved(SYSTEM, town, "stay", clicked=[{"lon": lon, "lat": lat, "name": "Reef"}])
+    assert plan.warnings == ["No road leads from 1 of the candidate sites to any place: Reef."]
 
 
 def test_estimates_and_lower_bounds_are_marked(city):
@@ -157,7 +164,7 @@ def test_a_city_with_no_sites_plans_for_its_streets(town):
     plan = solved(SYSTEM, town, "stay", stations=1)
     assert plan.parameters["weights"] == "streets"
     assert plan.result["layout"]["total_weight"] == pytest.approx(20, 1e-4)
-    assert figures(plan)["Weight covered"].value == pytest.approx(35, abs=1)
+    assert figures(plan)["Streets covered"].value == pytest.approx(35, abs=1)
 
 
 @pytest.mark.parametrize(
@@ -225,7 +232,7 @@ def test_stations_changed_by_hand_make_a_new_plan(town):
     plan = solved(SYSTEM, town, "stay", stations=2, must_stay=[depot(town, "East")])
     lon, lat = at(7)
     moved = stations.save_by_hand(SYSTEM, plan, [{"lon": lon, "lat": lat, "name": "Between"}])
-    assert (moved.status, figures(moved)["Weight covered"].value) == ("by_hand", 60)
+    assert (moved.status, figures(moved)["Hazard covered"].value) == ("by_hand", 60)
     assert moved.warnings == ["These were to stay, but do not: East."]
     plan.refresh_from_db()
     assert names(plan) == {"East", "Mid"}

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from planning.models import Plan
 from planning.registry import Figure
 from planning.services.study.layout import Layout
-from planning.services.study.wording import unit_of
+from planning.services.study.wording import covered_label, unit_of
 
 
 def percent(share: float | None) -> float | None:
@@ -32,7 +32,7 @@ def figures(plan: Plan) -> list[Figure]:
 
     tiers, unit = layout["either_tier"] is not None, unit_of(asked)
     found = [
-        both(_("Weight covered"), lambda one: percent(one["share"]), "%"),
+        both(covered_label(asked), lambda one: percent(one["share"]), "%"),
         both(_("Specialised stations") if tiers else _("Stations"), _count, digits=0),
         *_of_the_model(plan, both),
         both(_("Places not covered"), lambda one: len(one["uncovered"]), digits=0),
@@ -46,7 +46,7 @@ def figures(plan: Plan) -> list[Figure]:
         label = _("Places with no road from a station, not in the times")
         found.append(both(label, lambda one: len(one["no_road"]), digits=0))
     if layout["road_km"]:
-        found.append(both(_("Road length covered"), _road_share, "%"))
+        found.append(both(_("Length of all roads covered"), _road_share, "%"))
     return found
 
 
@@ -59,7 +59,7 @@ def _of_the_model(plan: Plan, both: Callable[..., Figure]) -> list[Figure]:
         case "median":
             return [both(_("Z-score"), lambda one: one["objective"])]
         case "backup-cover":
-            return [both(_("Weight covered twice"), lambda one: percent(one["share_twice"]), "%")]
+            return [both(_("Covered twice"), lambda one: percent(one["share_twice"]), "%")]
         case "expected-cover":
             return [both(_("Expected to be covered"), expected, "%")]
         case "goal-cover":

@@ -41,6 +41,10 @@ SECTION_STARTS = {
 }
 
 
+def _layer_choices(names: list[str]) -> list[tuple[str, str]]:
+    return [(name, name) for name in names] or [("", _("None is imported yet"))]
+
+
 class StationForm(StationParameters):
     question: StationQuestion
 
@@ -54,15 +58,15 @@ class StationForm(StationParameters):
         offered = {
             "must_stay": depots,
             "ruled_out": depots,
-            "demand_layer": [(name, name) for name in self.columns],
+            "demand_layer": _layer_choices(list(self.columns)),
             "column": [("", _("None: all alike")), *((title, title) for title in titles)],
-            "candidate_layer": [(name, name) for name in layers.names(sited)],
+            "candidate_layer": _layer_choices(layers.names(sited)),
         }
         for name, choices in offered.items():
             cast(ChoiceField, self.fields[name]).choices = choices
         for name in set(OPTIONAL) - set(self.question.takes):
             del self.fields[name]
-        first = {name: offered[name][0][0] for name in offered if "layer" in name and offered[name]}
+        first = {name: offered[name][0][0] for name in ("demand_layer", "candidate_layer")}
         self.initial = {**first, **self._suited(), **self.initial}
 
     def _suited(self) -> Parameters:

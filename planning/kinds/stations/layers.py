@@ -1,5 +1,6 @@
 """A station plan as GeoJSON layers and as tables."""
 
+import math
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -7,7 +8,7 @@ from django.utils.translation import gettext as _
 from planning.kinds.stations.figures import percent
 from planning.models import Plan
 from planning.registry import Feature, Table
-from planning.services.study.wording import unit_of
+from planning.services.study.wording import covered_label, unit_of
 
 
 def _point(lon: float, lat: float, **properties: Any) -> Feature:
@@ -81,6 +82,10 @@ def _with_unit(plan: Plan, title: str) -> str:
     return f"{title} ({unit_of(plan.parameters)})"
 
 
+def covered_title(plan: Plan) -> str:
+    return f"{covered_label(plan.parameters)} (%)"
+
+
 def station_table(plan: Plan) -> Table:
     roles, keys = role_names(), ("points", "weight_percent", "mean_cost", "worst_cost")
     rows = [
@@ -93,11 +98,13 @@ def station_table(plan: Plan) -> Table:
 
 
 def gap_table(plan: Plan) -> Table:
-    """The heaviest first."""
+    """The heaviest first or, with no answer, the furthest, which sets the smallest limit."""
     gaps = [one["properties"] for one in demand_features(plan) if one["properties"]["gap"]]
     title = _("Places not covered") if plan.has_answer else _("Places that stand in the way")
     columns = [_("Place"), _("Weight"), _with_unit(plan, _("Response"))]
+    gaps.sort(key=lambda one: -one["weight"])
     if not plan.has_answer:
+        gaps.sort(key=lambda one: -math.inf if one["cost"] is None else -one["cost"])
         columns[-1] = _with_unit(plan, _("From the nearest candidate"))
     rows = [
         [
@@ -105,7 +112,7 @@ def gap_table(plan: Plan) -> Table:
             one["weight"],
             _("no road") if one["cost"] is None else one["cost"],
         ]
-        for one in sorted(gaps, key=lambda one: -one["weight"])
+        for one in gaps
     ]
     return Table(title, columns, rows)
 
@@ -136,7 +143,7 @@ def alternative_table(plan: Plan) -> Table:
         [one["label"], *figures(one), _status(one["status"])]
         for one in plan.result.get("alternatives", ())
     ]
-    columns = [_("Plan"), _("Stations"), _("Weight covered (%)"), _("Places not covered")]
+    columns = [_("Plan"), _("Stations"), covered_title(plan), _("Places not covered")]
     columns += [_with_unit(plan, _("Mean")), _("Objective"), _("Answer")]
     return Table(_("Other ways to answer"), columns, rows)
 
@@ -146,7 +153,7 @@ def curve_table(plan: Plan) -> Table:
         [point["stations"], percent(point["share"]), _status(point["status"])]
         for point in plan.result.get("curve", ())
     ]
-    columns = [_("Stations"), _("Weight covered (%)"), _("Answer")]
+    columns = [_("Stations"), covered_title(plan), _("Answer")]
     return Table(_("Coverage by station count"), columns, rows)
 
 

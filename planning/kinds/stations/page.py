@@ -12,7 +12,7 @@ from planning.kinds.stations.figures import percent
 from planning.models import Plan
 from planning.services.study.wording import cost_text, unit_of
 
-GAPS_LISTED = 15
+GAPS_LISTED = 12
 
 
 def context(plan: Plan) -> dict[str, Any]:
@@ -54,7 +54,7 @@ def _curve_chart(plan: Plan) -> str:
             count = sum(not station["basic"] for station in layout["stations"])
             series[name] = [(count, percent(layout["share"]))]
     return line_chart(
-        _("Coverage by station count"), series, _("Stations"), _("Weight covered (%)")
+        _("Coverage by station count"), series, _("Stations"), layers.covered_title(plan)
     )
 
 

@@ -101,7 +101,7 @@ class StationParameters(ParametersForm):
         _("Grid spacing (m)"), 1, 100_000, help_text=_("Left empty, it gives up to 400 sites.")
     )
     clearance = number(
-        _("Keep the grid clear of hazardous sites by (m)"),
+        _("Clearance from plants (m)"),
         0,
         20_000,
         0,

@@ -22,7 +22,7 @@ FROM_LAYER = ("column", "spill", "priority", "road_demand")
 FORMULAS = {"priority": weights.PRIORITY, "road_demand": weights.ROAD_DEMAND}
 # Streets and incidents are gathered in about this many cells, unless a size is given.
 USUAL_POINTS = 400
-NAMED = 8
+NAMED = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,11 +63,11 @@ class Demand:
     def plane(self) -> Plane:
         return Plane(*self.points[0])
 
-    def listed(self, rows: Any) -> str:
-        """The names of these points, heaviest first, as part of a sentence."""
+    def listed(self, rows: Any, by: np.ndarray | None = None) -> str:
+        """The names of these points, heaviest (or highest `by`) first, as part of a sentence."""
         rows = np.array(rows, dtype=np.int64)
-        heaviest = rows[np.argsort(-self.weights[rows], kind="stable")[:NAMED]]
-        names = "; ".join(self.names[heaviest])
+        ranks = np.argsort(-(self.weights if by is None else by)[rows], kind="stable")
+        names = "; ".join(self.names[rows[ranks[:NAMED]]])
         if len(rows) <= NAMED:
             return names
         return _("%(names)s; and %(count)d more") % {"names": names, "count": len(rows) - NAMED}

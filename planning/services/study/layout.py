@@ -57,8 +57,9 @@ def _points(stations: Sequence[Station]) -> list[tuple[float, float]]:
     return [(station.lon, station.lat) for station in stations]
 
 
-def _travel(asked: Parameters) -> dict[str, Any]:
-    return {"cost": asked["unit"], "factor": asked["speed_factor"]}
+def _travel(asked: Parameters, delayed: Sequence[Station] = ()) -> dict[str, Any]:
+    delays = _delays(asked, delayed) if delayed else None
+    return {"cost": asked["unit"], "factor": asked["speed_factor"], "delays": delays}
 
 
 def _delays(asked: Parameters, stations: Sequence[Station]) -> np.ndarray:
@@ -124,8 +125,9 @@ def lay_out(
     either = evaluate(covering, range(len(stations)))
     loads = {load.site: asdict(load) for load in (*either.loads, *figures.loads)}
     equipped = [stations[number] for number in main]
-    travel = _travel(asked) | {"delays": _delays(asked, equipped)}
-    road_km = studies.road_km_within(city, _points(equipped), asked["limit"], **travel)
+    road_km = studies.road_km_within(
+        city, _points(equipped), asked["limit"], **_travel(asked, equipped)
+    )
     return {
         "stations": [asdict(one) | {"load": loads[number]} for number, one in enumerate(stations)],
         "objective": own.objective,
@@ -154,8 +156,7 @@ def coverage_areas(
     """GeoJSON features: the area within the limit, then that within any mandatory limit."""
     equipped = [station for station in stations if not station.basic]
     limits = [limit for limit in (asked["limit"], asked["mandatory_limit"]) if limit]
-    travel = _travel(asked) | {"delays": _delays(asked, equipped)}
-    areas = studies.reach_areas(city, _points(equipped), limits, **travel)
+    areas = studies.reach_areas(city, _points(equipped), limits, **_travel(asked, equipped))
     return [
         {
             "type": "Feature",

@@ -16,6 +16,7 @@ from planning.models import Plan
 from planning.registry import Outcome, Parameters, Progress, number_text
 from planning.services.study import layout, wording
 from planning.services.study.analyses import analyse
+from planning.services.study.demand import NAMED
 from planning.services.study.outline import Study, outline_study, with_intersects
 from planning.services.study.questions import MODELS
 
@@ -70,6 +71,11 @@ def _study(plan: Plan, progress: Progress) -> tuple[Study, np.ndarray]:
     timing(0)
     costs, notes = layout.travel_costs(city, asked, study.demand, study.sites, timing)
     demand = replace(study.demand, notes=[*notes, *study.demand.notes])
+    stranded = np.flatnonzero(np.isinf(costs[:, : len(study.offered)].min(axis=0)))
+    if len(stranded):
+        note = _("No road leads from %(count)d of the candidate sites to any place: %(names)s.")
+        names = "; ".join(study.offered[site].name for site in stranded[:NAMED])
+        demand = demand.noting(note % {"count": len(stranded), "names": names})
     if asked["skip_no_road"]:
         joined = np.isfinite(costs[:, : len(study.offered)].min(axis=1))
         if not demand.weights[joined].any():

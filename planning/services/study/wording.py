@@ -1,6 +1,7 @@
 """Limits and impossibilities in words."""
 
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,18 @@ from planning.services.study.demand import Demand
 
 def unit_of(asked: Parameters) -> str:
     return _("min") if asked["unit"] == "minutes" else _("km")
+
+
+def covered_label(asked: Parameters) -> str:
+    labels = {
+        "lhi": _("Hazard covered"),
+        "people": _("People covered"),
+        "sites": _("Sites covered"),
+        "streets": _("Streets covered"),
+        "incidents": _("Incidents covered"),
+        "spill": _("Spill risk covered"),
+    }
+    return labels.get(asked["weights"]) or _("Weight covered")
 
 
 def cost_text(asked: Parameters, cost: float) -> str:
@@ -43,10 +56,20 @@ def why_no_plan(
         "count": problem.stations,
         "limit": cost_text(asked, problem.hard_limit or 0),
         "no_road": demand.listed(result.no_road),
-        "far": demand.listed(far),
+        "far": demand.listed(far, problem.nearest_cost(problem.allowed)),
         "out": demand.listed(result.uncovered),
     }
-    return " ".join([*(cause % facts for cause in causes), result.remedy or ""])
+    remedy = result.remedy or ""
+    if (limit := _smallest_limit(result)) is not None:
+        # The solver knows no units. Its advice ends with the limit.
+        remedy = re.sub(r"[\d.]*\d(?=\D*$)", cost_text(asked, limit), remedy)
+    return " ".join([*(cause % facts for cause in causes), remedy])
+
+
+def _smallest_limit(result: StationResult) -> float | None:
+    """Rounded up, so that it works when it is typed in."""
+    least = result.smallest_limit or result.smallest_limit_for_rest
+    return None if least is None else math.ceil(least * 10) / 10
 
 
 def remedies(
@@ -58,8 +81,7 @@ def remedies(
         text = _("Try with %(count)d stations") % {"count": count}
         found.append({"text": text, "parameters": {"stations": count}})
     skip = {"skip_no_road": True} if result.no_road else {}
-    if (least := result.smallest_limit or result.smallest_limit_for_rest) is not None:
-        limit = math.ceil(least * 100) / 100
+    if (limit := _smallest_limit(result)) is not None:
         hard = ["mandatory_limit", "secondary_limit"]
         hard += ["limit"] * (problem.model in ("set-cover", "backup-cover"))
         raised = {name: limit for name in hard if (asked.get(name) or math.inf) < limit}
