@@ -28,6 +28,7 @@ from ierms_site.services.city_settings import save_city
 
 Service = Callable[..., Any]
 OWNER_FIELDS = ("city", "site", "cluster")
+LISTED_FIELDS = ("city", "label", "kind", "action", "actor", "at", "state", "status")
 CONFIRMATION_FIELDS = ("confirmed_by", "confirmed_at")
 
 
@@ -50,16 +51,6 @@ class RoleAdminSite(admin.AdminSite):
 class ReadOnlyAdmin(admin.ModelAdmin):
     actions = None
     show_full_result_count = False
-
-    def __init__(self, model: type[Model], admin_site: admin.AdminSite) -> None:
-        super().__init__(model, admin_site)
-        names = {field.name for field in model._meta.fields}
-        shown = ("city", "label", "kind", "action", "actor", "at", "state", "status")
-        self.list_display = ["__str__", *(name for name in shown if name in names)]
-        self.list_filter = [name for name in ("city",) if name in names]
-        self.search_fields = [name for name in ("name", "username", "label") if name in names]
-        self.exclude = [name for name in ("password",) if name in names]
-        self.list_select_related = [f.name for f in model._meta.fields if f.name in OWNER_FIELDS]
 
     def has_module_permission(self, request: HttpRequest) -> bool:
         return actor_of(request).has(Role.ADMIN)
@@ -84,12 +75,9 @@ class ServiceAdmin(ReadOnlyAdmin):
     save_service: Service
     delete_service: Service | None
 
-    def __init__(self, model: type[Model], admin_site: admin.AdminSite) -> None:
-        super().__init__(model, admin_site)
-        fields = [field for field in model._meta.fields if field.editable]
-        self.shapes = [field.name for field in fields if isinstance(field, GeometryField)]
-        self.owners = [field.name for field in fields if field.name in OWNER_FIELDS]
-        self.raw_id_fields = [name for name in self.owners if name != "city"]
+    @property
+    def shapes(self) -> list[str]:
+        return [field.name for field in self.opts.fields if isinstance(field, GeometryField)]
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return not self.shapes and self.has_module_permission(request)
@@ -102,7 +90,8 @@ class ServiceAdmin(ReadOnlyAdmin):
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         confirmation = CONFIRMATION_FIELDS if self.model is Chemical else ()
-        return [*(self.owners if obj else ()), *self.shapes, *confirmation]
+        owners = _present(self.model, *OWNER_FIELDS) if obj else []
+        return [*owners, *self.shapes, *confirmation]
 
     def get_form(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         actor, save = replace(actor_of(request), via="admin"), self.save_service
@@ -137,15 +126,38 @@ class ServiceAdmin(ReadOnlyAdmin):
             return redirect("../change/")
 
 
-def _register(models: list[type[Model]], save: Service, delete: Service | None) -> None:
-    services = {"save_service": staticmethod(save)}
-    site.register(models, ServiceAdmin, delete_service=delete and staticmethod(delete), **services)
+def _present(model: type[Model], *names: str) -> list[str]:
+    return [field.name for field in model._meta.fields if field.name in names]
+
+
+def _register(model: type[Model], base: type[ReadOnlyAdmin], **services: Service | None) -> None:
+    site.register(
+        model,
+        base,
+        list_display=["__str__", *_present(model, *LISTED_FIELDS)],
+        list_filter=_present(model, "city"),
+        list_select_related=_present(model, *OWNER_FIELDS),
+        search_fields=_present(model, "name", "username", "label"),
+        exclude=_present(model, "password"),
+        raw_id_fields=_present(model, "site", "cluster"),
+        **{name: service and staticmethod(service) for name, service in services.items()},
+    )
+
+
+def _build() -> None:
+    editable: list[tuple[list[type[Model]], Service, Service | None]] = [
+        ([City], save_city, None),
+        ([Chemical], chemicals.save, chemicals.delete),
+        ([Site, Cluster, Stock], sites.save, sites.delete),
+        ([Depot, VehicleType, Vehicle, TravelTime], fleet_records.save, fleet_records.delete),
+    ]
+    for models, save, delete in editable:
+        for model in models:
+            _register(model, ServiceAdmin, save_service=save, delete_service=delete)
+    for model in apps.get_models():
+        if (model is User or model._meta.app_label in APPS) and not site.is_registered(model):
+            _register(model, ReadOnlyAdmin)
 
 
 site = RoleAdminSite()
-_register([City], save_city, None)
-_register([Chemical], chemicals.save, chemicals.delete)
-_register([Site, Cluster, Stock], sites.save, sites.delete)
-_register([Depot, VehicleType, Vehicle, TravelTime], fleet_records.save, fleet_records.delete)
-_ours = [model for model in apps.get_models() if model._meta.app_label in APPS]
-site.register([User, *(model for model in _ours if not site.is_registered(model))], ReadOnlyAdmin)
+_build()

@@ -71,7 +71,8 @@ def responses(city: City, incidents: Sequence[Incident]) -> list[Response]:
         return []
     since = min(incident.reported_at for incident in incidents)
     recent = Q(incident__city=city) & (Q(ended_at=None) | Q(ended_at__gte=since))
-    to_fire, guarding = defaultdict(list), defaultdict(list)
+    to_fire: dict[int, list[Assignment]] = defaultdict(list)
+    guarding: dict[tuple[str, bool], list[Assignment]] = defaultdict(list)
     for sent in (
         Assignment.objects.filter(recent).defer("route").annotate(drill=F("incident__drill"))
     ):

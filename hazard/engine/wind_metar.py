@@ -77,4 +77,5 @@ def _decode(group: str) -> WindReport:
     # The code writes north as 360. Stations send 000 with a speed when their vane has failed.
     direction = (decoded.wind_dir.value() or None) if decoded.wind_dir else None
     gust = decoded.wind_gust.value("KT") if decoded.wind_gust else None
-    return checked_report(direction, decoded.wind_speed.value("KT"), gust)
+    knots = decoded.wind_speed.value("KT") if decoded.wind_speed else None
+    return checked_report(direction, knots, gust)

@@ -7,7 +7,7 @@ from rest_framework import mixins, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dispatch.engine.policies import POLICIES
+from dispatch.engine.policies import POLICIES, policy_named
 from ierms_core.geometry import to_shapely
 from ierms_core.models import City
 from ierms_core.rest.fields import IdField
@@ -27,7 +27,7 @@ class BoundaryField(serializers.Field[Any, Any, Any, Any]):
 
 class CitySerializer(serializers.ModelSerializer[City]):
     boundary = BoundaryField(required=False, allow_null=True)
-    policy = serializers.ChoiceField(list(POLICIES), required=False)
+    policy = serializers.CharField(required=False, help_text=", ".join(POLICIES))
     version = IdField(required=False, help_text="If given, a later change by others is a 409.")
 
     class Meta:
@@ -35,6 +35,9 @@ class CitySerializer(serializers.ModelSerializer[City]):
         fields = "__all__"
         # The service checks that the name is free, and knows which city is being edited.
         extra_kwargs: dict[str, Any] = {"name": {"validators": []}}
+
+    def validate_policy(self, name: str) -> str:
+        return policy_named(name).name
 
 
 class CitiesView(mixins.ListModelMixin, ApiView):

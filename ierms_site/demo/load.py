@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import shapely
 from django.contrib.gis.geos import GEOSGeometry
@@ -25,7 +26,7 @@ from ierms_site.demo.plans import add_plans
 from roads.services.networks import store_lines
 
 DEMO = replace(SYSTEM, name="demo", via="command")
-ToDegrees = Callable[[shapely.Geometry], GEOSGeometry]
+ToDegrees = Callable[[shapely.Geometry], Any]
 
 
 @transaction.atomic

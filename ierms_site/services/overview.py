@@ -24,14 +24,26 @@ class Step:
 def checklist(city: City) -> list[Step]:
     stocks = Stock.objects.filter(cluster__site__city=city)
     counted = [
-        ("sites", _("Sites"), _("Plants and plots, with their positions."), city.sites, "sites"),
-        ("inventory", _("Inventory"), _("The chemicals at each site."), stocks, "sites"),
-        ("depots", _("Depots"), _("Where the vehicles stand."), city.depots, "fleet"),
-        ("fleet", _("Fleet"), _("Vehicles, by type and call sign."), city.vehicles, "fleet"),
+        (
+            "sites",
+            _("Sites"),
+            _("Plants and plots, with their positions."),
+            city.sites.count(),
+            "sites",
+        ),
+        ("inventory", _("Inventory"), _("The chemicals at each site."), stocks.count(), "sites"),
+        ("depots", _("Depots"), _("Where the vehicles stand."), city.depots.count(), "fleet"),
+        (
+            "fleet",
+            _("Fleet"),
+            _("Vehicles, by type and call sign."),
+            city.vehicles.count(),
+            "fleet",
+        ),
     ]
     steps = [
-        Step(key, title, purpose, (count := rows.count()) > 0, count, page)
-        for key, title, purpose, rows, page in counted
+        Step(key, title, purpose, count > 0, count, page)
+        for key, title, purpose, count, page in counted
     ]
     timed = bool(roads_digest(city)) or TravelTime.objects.filter(depot__city=city).exists()
     purpose = _("Or a travel-time table. With neither, times are straight-line estimates.")

@@ -1,5 +1,8 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 from django.contrib.auth.models import User
+from django.db import connection
 from rest_framework.test import APIClient
 
 from ierms_core.errors import Forbidden, Refusal
@@ -44,6 +47,20 @@ def test_the_last_admin_who_can_log_in_stays(user_with, change):
     assert Actor.of(User.objects.get(pk=last.pk)).has("admin")
     user_with("admin", name="second")
     assert not Actor.of(users.update_user(SYSTEM, last, **change)).has("admin")
+
+
+def test_admins_who_all_step_down_at_once_leave_one(transactional_db, user_with):
+    def step_down(user):
+        try:
+            users.update_user(SYSTEM, user, ["viewer"])
+        except Refusal:
+            pass
+        finally:
+            connection.close()
+
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(step_down, [user_with("admin", name=f"admin{n}") for n in range(4)]))
+    assert users.admins().count() == 1
 
 
 def test_taking_a_role_from_a_superuser_really_takes_it(user_with):
