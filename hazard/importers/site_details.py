@@ -42,7 +42,7 @@ def describe_site(table: Table, draft: SiteDraft, uses: Uses) -> None:
     values = {_STORED[name]: said.values.get(name) for name in given}
     if use := said.values.get("use"):
         values["use"] = uses.of(use)
-        if values["use"] != name_key(use) and not values.get("description"):
+        if values["use"] != name_key(use).rstrip(".") and not values.get("description"):
             values["description"] = use
     if "description" in values:
         values["description"] = values["description"] or ""

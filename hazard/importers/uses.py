@@ -30,8 +30,8 @@ class Uses:
 
     def of(self, text: str) -> str:
         key = name_key(text)
-        if key in Site.Use.values:
-            return key
+        if key.rstrip(".") in Site.Use.values:
+            return key.rstrip(".")
         said = {*words(text), *(word.removesuffix("s") for word in words(text))}
         signed = (use.value for use, signs in _SIGNS.items() if said & set(signs.split()))
         self.described[text] = self.chosen.get(key) or next(signed, Site.Use.INDUSTRIAL.value)

@@ -106,5 +106,8 @@ def _fits(data: bytes, encoding: str, readable: Callable[[str], bool]) -> bool:
 def _hint(data: bytes) -> str:
     from charset_normalizer import from_bytes
 
+    # On a few words the library's guess is mostly wrong.
+    if len(re.findall(rb"[\x80-\xff]", data[:_SAMPLE])) < 200:
+        return ""
     best = from_bytes(data[:_SAMPLE]).best()
     return _(" (perhaps %(encoding)s)") % {"encoding": best.encoding} if best else ""

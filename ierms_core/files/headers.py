@@ -13,6 +13,7 @@ from ierms_core.files.table import Problem, Unclear
 from ierms_core.text import gettext as _
 
 _BRACKETS = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]")
+_ASIDE = re.compile(r"(?i)(max(imum)?|total|approx\.?|optional|required)?")
 _DEGREES = ("deg", "degrees", "dd", "dms", "decimal", "wgs84")
 _SHAPEFILE_NAME_LENGTH = 10
 _INEXACT = 0.5
@@ -42,11 +43,11 @@ class Recogniser:
         parts = words(header)
         if exact := self._known.get("".join(parts)):
             return [(wanted, rank, _trailing_unit(header, wanted)) for wanted, rank in exact]
-        remark = " ".join(_BRACKETS.findall(plain(header)))
-        if bare := self._known.get("".join(words(_BRACKETS.sub(" ", plain(header))))):
+        bare = _BRACKETS.sub(" ", plain(header)).strip()
+        if bare != plain(header) and (found := self.matches(bare)):
             return [
-                (wanted, rank + _INEXACT, _bracketed_unit(header, remark, wanted))
-                for wanted, rank in bare
+                (wanted, int(rank) + _INEXACT, _bracketed_unit(header, wanted, unit))
+                for wanted, rank, unit in found
             ]
         return self._with_unit(parts) or self._cut_short(header)
 
@@ -112,8 +113,8 @@ class Recogniser:
             if key in keys:
                 columns.index[name] = keys.index(key)
                 header = columns.headers[keys.index(key)]
-                remark = " ".join(_BRACKETS.findall(plain(header)))
-                columns.units[name] = _bracketed_unit(header, remark, by_name[name])
+                unit = _trailing_unit(_BRACKETS.sub(" ", plain(header)), by_name[name])
+                columns.units[name] = _bracketed_unit(header, by_name[name], unit)
             elif key:
                 message = _("The file has no column “%(header)s”. Its columns are: %(known)s.")
                 values = {"header": key, "known": ", ".join(columns.headers[:40])}
@@ -171,13 +172,14 @@ def _trailing_unit(header: str, wanted: Field) -> str:
     return ""
 
 
-def _bracketed_unit(header: str, remark: str, wanted: Field) -> str:
-    """What stands in brackets after a measure is its unit, known or not."""
+def _bracketed_unit(header: str, wanted: Field, outside: str) -> str:
+    """What stands in brackets after a measure is its unit, known or not.
+
+    `outside` is a unit in the rest of the header. Two that differ are kept together, and refused.
+    """
     if not wanted.unit:
         return ""
-    remark = remark.strip().removeprefix("in ")
-    if remark and _is_unit(remark, wanted):
-        return remark
-    if re.fullmatch(r"(?i)(max(imum)?|total|approx\.?|optional|required)?", remark):
-        return _trailing_unit(_BRACKETS.sub(" ", plain(header)), wanted)
-    return remark
+    remarks = [remark.strip().removeprefix("in ") for remark in _BRACKETS.findall(plain(header))]
+    stated = [text for text in (outside, *remarks) if not _ASIDE.fullmatch(text)]
+    distinct = {units.find_unit(text, *wanted.dimensions) or text: text for text in stated}
+    return ", ".join(distinct.values())

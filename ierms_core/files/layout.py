@@ -100,7 +100,7 @@ def _own_cells(grid: Grid, place: int) -> list[str]:
 
 
 def _is_units_row(grid: Grid, place: int) -> bool:
-    texts = [text for text in _own_cells(grid, place) if text and text != "-"]
+    texts = [text for text in _own_cells(grid, place) if text]
     known = [bool(units.find_unit(text)) or units.is_bare_ton(text) for text in texts]
     others = (text for text, is_unit in zip(texts, known, strict=True) if not is_unit)
     return bool(texts) and all(_UNIT_LABEL.fullmatch(text) for text in others)

@@ -10,6 +10,7 @@ from ierms_core.files.cleaning import is_blank, name_key, text_of, words
 from ierms_core.files.fields import Field
 from ierms_core.files.reader import filled_grids, read_grid, recogniser_for
 from ierms_core.files.table import Grid, Options, Row, Table
+from ierms_core.text import gettext as _
 
 
 def read_matrix(
@@ -55,7 +56,7 @@ def read_matrix(
         rows=_cells(table.rows, tops, value),
         rejected=[Row(row.number, {"side": row["side"]}) for row in table.rejected],
         problems=[replace(p, column=names.get(p.column, p.column)) for p in table.problems],
-        notes=table.notes,
+        notes=grid.notes + _unit_note(value),
     )
 
 
@@ -69,6 +70,11 @@ def _top_row(grid: Grid, is_heading: Callable[[str], bool]) -> int | None:
         if len(names) > 1:
             break
     return None
+
+
+def _unit_note(value: Field) -> list[str]:
+    note = _("Where the matrix gives no unit, it is read in %(unit)s.")
+    return [note % {"unit": value.assumed_unit}] if value.unit else []
 
 
 def _unit_in(corner: str, value: Field) -> str:

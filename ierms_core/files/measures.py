@@ -12,6 +12,7 @@ from ierms_core.files.fields import DENSITY, Field, Type
 from ierms_core.files.table import Unclear
 from ierms_core.text import gettext as _
 
+_SCALED = re.compile(r"(?i)000|10\W?\d|thousand|million|^(k|m|mm) \w")
 _CLOCK = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?")
 
 
@@ -51,10 +52,12 @@ class Measure:
 
     def _unit(self, in_cell: str, in_row: str) -> units.Unit:
         if self.header_unit and not (in_cell or in_row):
-            return self._named(self.header_unit)
+            return self._from_header()
         stated = [self._named(text) for text in (in_cell, in_row) if text]
-        if in_row and self.header_unit:
-            stated.append(self._named(self.header_unit))
+        if _SCALED.search(self.header_unit):
+            self._named(self.header_unit)
+        if in_row and (in_header := units.find_unit(self.header_unit, *self.field.dimensions)):
+            stated.append(in_header)
         if len(set(stated)) > 1:
             message = _("The quantity is marked both as %(one)s and as %(other)s. Keep one unit.")
             one, other = list(dict.fromkeys(unit.symbol for unit in stated))[:2]
@@ -71,6 +74,17 @@ class Measure:
             % {"name": self.field.label, "unit": self.field.unit},
             "unit",
         )
+
+    def _from_header(self) -> units.Unit:
+        """A remark such as "(on site)" may be no unit at all, and then the user can name one."""
+        try:
+            return self._named(self.header_unit)
+        except Unclear as error:
+            if error.option or _SCALED.search(self.header_unit):
+                raise
+            if self.chosen_unit:
+                return self._named(self.chosen_unit)
+            raise Unclear(str(error), "unit") from None
 
     def _named(self, spelling: str) -> units.Unit:
         dimensions = self.field.dimensions

@@ -135,6 +135,7 @@ def read_grid(
         _repeat_names(fields, columns)
     numeric = _extras(reader) if extras else {}
     _collect(body, fields, columns, numeric, table)
+    table.notes += body.grid.notes + body.notes + [_("The file has no rows.")] * (not body.rows)
     used = {*table.columns.values(), *numeric}
     if unused := [header for header in table.headers if header not in used]:
         table.notes.append(
@@ -147,7 +148,6 @@ def _describe(body: Body, table: Table) -> None:
     table.headers = [body.columns.headers[index] for index in kept]
     table.sample = [[shown(row[index]) for index in kept] for row in body.rows[:SAMPLE_ROWS]]
     table.columns = {name: body.header(name) for name in body.columns.index}
-    table.notes += body.grid.notes + body.notes
 
 
 def _no_column(field: Field, table: Table) -> Problem:
@@ -217,12 +217,10 @@ def _demand(field: Field, columns: dict[str, list[Any]], first: bool) -> None:
     others = columns.get(field.alternative)
     if values is None:
         values, others = others or [], None
-    error = Unclear(_("The %(name)s is missing. Fill it in.") % {"name": field.label})
-    if first and field.type is Type.TEXT:
-        message = _(
-            "The %(name)s is missing. Fill it in, or say that an empty one repeats the one above."
-        )
-        error = Unclear(message % {"name": field.label}, "blanks")
+    error = Unclear(_("The value is missing. Fill it in."))
+    if first and field.type is Type.TEXT and not field.alternative:
+        message = _("The name is missing. Fill it in, or say that it repeats the one above.")
+        error = Unclear(message, "blanks")
     for position, value in enumerate(values):
         if value is None and (others is None or others[position] is None):
             values[position] = error

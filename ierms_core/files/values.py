@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
+from ierms_core import units
 from ierms_core.files import dates, numbers
 from ierms_core.files.cas import parse_cas
-from ierms_core.files.cleaning import is_blank, name_key, says_nothing, shown, text_of
+from ierms_core.files.cleaning import is_blank, name_key, plain, says_nothing, shown, text_of, words
 from ierms_core.files.fields import DENSITY, GRAVITY, Field, Type, main_measure
 from ierms_core.files.layout import Body
 from ierms_core.files.measures import Measure, parse_density
@@ -45,7 +46,7 @@ def _text(field: Field, cell: Any) -> str | None:
     if len(text) > field.max_length:
         message = _("The text is longer than %(limit)s characters. Shorten it.")
         raise Unclear(message % {"limit": field.max_length})
-    return text or None
+    return None if text.lower() in ("", "-", "--", "n/a") and not field.required else text or None
 
 
 def _identifier(field: Field, cell: Any) -> str | None:
@@ -112,21 +113,33 @@ class ColumnReader:
     def measures(self, field: Field, cells: list[Any]) -> list[Any]:
         is_main = field is main_measure(self.fields)
         shown_marks = numbers.marks_shown(cells, field.type is Type.WHOLE)
+        fits = field.assumed_unit and units.find_unit(self.options.unit, *field.dimensions)
+        chosen = self.options.unit if is_main or fits else ""
         measure = Measure(
             field,
             mark=self.options.decimal or _only(shown_marks),
             trust_point=not shown_marks and self._points_are_decimal,
             header_unit=self.body.columns.units.get(field.name, ""),
-            chosen_unit=self.options.unit if is_main else "",
+            chosen_unit=chosen,
             chosen_density=parse_density(self.options.density),
         )
 
         def read(cell: Any, *context: Any) -> Any:
             return None if is_blank(cell) else measure.read(cell, *context)
 
+        self._note_assumed_unit(measure, cells)
         if not is_main:
             return each(read, cells)
         return each(read, cells, self.body.cells("unit"), self._densities())
+
+    def _note_assumed_unit(self, measure: Measure, cells: list[Any]) -> None:
+        field = measure.field
+        stated = measure.header_unit or measure.chosen_unit or "unit" in self.body.columns.index
+        if field.assumed_unit and not stated and not all(map(is_blank, cells)):
+            note = _("Where “%(header)s” gives no unit, it is read in %(unit)s.")
+            self.body.notes.append(
+                note % {"header": self.body.header(field.name), "unit": field.assumed_unit}
+            )
 
     @cached_property
     def _points_are_decimal(self) -> bool:
@@ -168,14 +181,32 @@ class ColumnReader:
             frame = Frame(parse_crs(options.crs or grid.crs), options.axes, self.near)
             return settle_places(values, field, frame)
         crs = parse_crs(options.crs) if options.crs and (is_main or not grid.is_layer) else None
-        values = each(parse_position, cells)
+        values = each(parse_position if options.axes else _position_of_known_order, cells)
         if is_main and {"lat", "lon"} & set(self.body.columns.index):
             read = partial(parse_coordinates, projected=bool(crs and crs.is_projected))
-            pairs = each(read, self.body.cells("lat"), self.body.cells("lon"))
+            pairs = each(read, self._signed("lat", "south"), self._signed("lon", "west"))
             values = [
                 pair if value is None else value for value, pair in zip(values, pairs, strict=True)
             ]
         return settle_places(values, field, Frame(crs, options.axes, self.near))
+
+    def _signed(self, name: str, side: str) -> list[Any]:
+        """Under "Longitude (W)", 95.04 is west."""
+        cells = self.body.cells(name)
+        if not {side, side[0]} & set(words(self.body.header(name))[1:]):
+            return cells
+        return [
+            f"{plain(cell)} {side[0]}" if plain(cell)[-1:].isdigit() else cell for cell in cells
+        ]
+
+
+def _position_of_known_order(cell: Any) -> Any:
+    """In square brackets, as in GeoJSON, the longitude often comes first."""
+    place = parse_position(cell)
+    if place is not None and plain(cell).startswith("[") and max(map(abs, place.bounds)) <= 90:
+        message = _("“%(value)s” may start with the longitude. Say whether to swap the two.")
+        raise Unclear(message % {"value": shown(cell)}, "axes")
+    return place
 
 
 def _density_error(header: str, value: Any) -> Any:

@@ -81,7 +81,7 @@ class Choices:
         types, measure = {wanted.type for wanted in fields}, main_measure(fields)
         applies = {
             "sheet": bool(self.report["sheets"]),
-            "unit": measure is not None,
+            "unit": any(wanted.unit for wanted in fields),
             "density": measure is not None and units.MASS in measure.dimensions,
             "dates": Type.DATETIME in types,
             "axes": Type.POSITION in types,

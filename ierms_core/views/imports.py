@@ -142,7 +142,6 @@ def export(request: HttpRequest, city: City, kind: str, ending: str) -> HttpResp
 
 
 _routes = [
-    path("", index, name="index"),
     path("<int:pk>/", preview, name="preview"),
     path("<int:pk>/act/", act, name="act"),
     path("<int:pk>/errors.csv", errors, name="errors"),

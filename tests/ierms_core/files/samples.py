@@ -145,6 +145,7 @@ def _text_forms():
         "title and totals": f"Stocks, 2024\n\n{CLEAN}\n,,,,,\nTotal,77.725,154.6,,,1322.75\n",
         "old line ends": CLEAN.replace("\n", "\r"),
         "units row": CLEAN.replace("quantity_t\n", "quantity\n,deg,deg,,,tonnes\n"),
+        "unit twice": CLEAN.replace("quantity_t\n", "quantity_t\n,-,-,,,t\n"),
         "synonyms": _table(
             " FACILITY ,Latitude,Long,Substance,CAS #,Qty in tonnes", "{} , {},{},{},{},{}"
         ),

@@ -42,6 +42,8 @@ def test_an_unknown_code_page_is_asked_for(read):
 
 
 AMBIGUOUS = [
+    ("site,chemical,qty (on site)\nA,X,5", "not a unit", {"unit": "t"}, "quantity", 5),
+    (f'{H},gps\nA,X,1,"[51.5, 25.9]"', "longitude", {"axes": "swap"}, "position", "POINT (51.5 "),
     ("site,chemical,qty\nA,X,5", "no unit", {"unit": "kg"}, "quantity", 0.005),
     ("site,chemical,qty (tons)\nA,X,1", "short ton", {"unit": "short ton"}, "quantity", 0.90718474),
     ("site,chemical,qty\nA,X,10 m3", "density", {"density": "790 kg/m3"}, "quantity", 7.9),
@@ -90,6 +92,15 @@ def test_the_column_settles_day_and_month(read):
     ]
 
 
+def test_a_header_may_name_the_hemisphere(read):
+    (row,) = read(f"{H},Latitude (N),Longitude (W)\nA,X,1,29.7,95.1").rows
+    assert row["position"].coords[0] == (-95.1, 29.7)
+
+
+def test_a_multiplier_in_the_header_is_never_dropped(read):
+    assert read("site,chemical,qty (1000s),unit\nA,X,1,lb", unit="lb").rows == []
+
+
 def test_a_swap_within_range_shows_against_the_city(read):
     text = f"{P}\nA,X,1,51.55,25.9"
     assert read(text).problems == []
@@ -117,6 +128,7 @@ def test_a_swap_within_range_shows_against_the_city(read):
         (f"{P}\nA,X,1,25.9,", "Only one"),
         (f"{P}\nA,X,1,0,0", "Atlantic"),
         ("site,chemical,qty (1000 lb)\nA,X,1", "not a unit"),
+        ("site,chemical,qty_t (kg)\nA,X,1", "not a unit"),
         ("site,chemical,qty (drums)\nA,X,1", "not a unit"),
     ],
 )
