@@ -3,11 +3,13 @@
 import numpy as np
 
 from ierms_core.solver import Deadline
+from planning.engine.stations.objective import Found, Report
 from planning.engine.stations.problem import StationProblem
-from planning.engine.stations.search import Found, Report
 from planning.engine.stations.set_cover import fewest_sites
 
 WORKING_POINTS = 3000
+POINTS_ADDED = 200
+CLOSE = 0.99
 
 
 def smallest_radius(
@@ -39,14 +41,15 @@ class RadiusSearch:
     def run(self, report: Report) -> Found:
         # Quick methods bisect first, since only the last step down needs an exact answer.
         undecided = self.bound
-        while self.bound < self.value and not self.deadline.expired():
-            report(Found(self.plan, self.value, self.bound))
+        while True:
+            report(found := Found(self.plan, self.value, self.bound))
+            if found.proven or self.deadline.expired():
+                return found
             undecided = max(undecided, self.bound)
-            exact = undecided >= self.value * 0.99
+            exact = undecided >= self.value * CLOSE
             radius = self._below(self.value) if exact else (undecided + self.value) / 2
             if not self._settle(min(radius, self._below(self.value)), exact):
                 undecided = radius
-        return Found(self.plan, self.value, self.bound)
 
     def _settle(self, radius: float, exact: bool) -> bool:
         """Find a plan within the radius or prove that there is none. False if neither."""
@@ -70,7 +73,7 @@ class RadiusSearch:
             if not len(missed):
                 return True
             missed = missed[np.argsort(-reached[missed], kind="stable")]
-            self.points = np.append(self.points, missed[:: 1 + len(missed) // 200])
+            self.points = np.append(self.points, missed[:: 1 + len(missed) // POINTS_ADDED])
         return False
 
     def _farthest_first(self, plan: list[int]) -> np.ndarray:

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from planning.engine.stations.objective import Scaling
 from planning.engine.stations.precision import whole_unit, whole_units
+from planning.engine.stations.reductions import members
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,26 +42,30 @@ class CoverObjective:
 
     @cached_property
     def ceiling(self) -> np.ndarray:
-        return np.where(self.lacking > 0, np.inf, self._next_gain(-self.lacking))
+        return np.where(self.lacking > 0, np.inf, self.next_gain(-self.lacking))
+
+    @property
+    def floor(self) -> float:
+        return self.value(np.arange(self.sites))
 
     def value(self, plan: np.ndarray) -> float:
-        spare = self._counts(plan) - self.lacking
+        spare = self.spare(plan)
         shares = self._climbed.take(spare, mode="clip")
         lacking = np.count_nonzero(spare < 0)
         return float(self._penalty * lacking - (self.weights * shares).sum() - self.gained)
 
     def filled(self, plan: np.ndarray, count: int) -> np.ndarray:
-        sites, spare = plan.tolist(), self._counts(plan) - self.lacking
+        sites, spare = plan.tolist(), self.spare(plan)
         while len(sites) < count:
-            savings = self.cover @ self._next_gain(spare)
+            savings = self.cover @ self.next_gain(spare)
             savings[sites] = -1
             sites.append(int(savings.argmax()))
             spare += self._counts(np.array(sites[-1:]))
         return np.array(sites, dtype=np.intp)
 
     def swap_savings(self, plan: np.ndarray) -> np.ndarray:
-        spare = self._counts(plan) - self.lacking
-        gain, loss = self._next_gain(spare), self._next_gain(spare - 1)
+        spare = self.spare(plan)
+        gain, loss = self.next_gain(spare), self.next_gain(spare - 1)
         opened = self.cover[plan]
         lost = opened @ loss
         opened.data = (loss - gain)[opened.indices]
@@ -91,9 +96,9 @@ class CoverObjective:
         spare = np.maximum(-self.lacking, 0)
         offset = -self.gained - (self.weights * self._climbed.take(spare, mode="clip")).sum()
         unit = whole_unit(step, best, len(self.weights) * len(self.ladder), self.weights.sum())
-        rungs, losses, by_point = [], [], self._by_point
-        for point, members in enumerate(np.split(by_point.indices, by_point.indptr[1:-1])):
-            sites, lacking = [opens[site] for site in members], max(int(self.lacking[point]), 0)
+        rungs, losses = [], []
+        for point, near in enumerate(members(self._by_point)):
+            sites, lacking = [opens[site] for site in near], max(int(self.lacking[point]), 0)
             gains = self.weights[point] * self.ladder[spare[point] : spare[point] + len(sites)]
             units = whole_units(-gains[gains > 0], unit, step).tolist()
             climbed = [model.new_bool_var("") for _ in units]
@@ -103,6 +108,31 @@ class CoverObjective:
             losses += units
         model.minimize(cp_model.LinearExpr.weighted_sum(rungs, losses))
         return Scaling(float(offset), unit)
+
+    def spare(self, plan: np.ndarray) -> np.ndarray:
+        """How far up the ladder each point is."""
+        return self._counts(plan) - self.lacking
+
+    def next_gain(self, spare: np.ndarray, points: np.ndarray | slice = slice(None)) -> np.ndarray:
+        """What one more station would gain at each of these points."""
+        gain = self.weights[points] * self._rungs.take(spare, mode="clip")
+        gain[spare < 0] = self._penalty
+        return gain
+
+    def points_of(self, site: int) -> np.ndarray:
+        return self.cover.indices[self.cover.indptr[site] : self.cover.indptr[site + 1]]
+
+    @cached_property
+    def padded_sites(self) -> np.ndarray:
+        """Each point's sites in a row, filled up with a site past the last. Quick to index."""
+        counts = np.diff(self._by_point.indptr)
+        table = np.full((len(counts), counts.max()), self.sites, np.min_scalar_type(self.sites))
+        table[np.arange(table.shape[1]) < counts[:, None]] = self._by_point.indices
+        return table
+
+    @cached_property
+    def _rungs(self) -> np.ndarray:
+        return np.append(self.ladder, 0.0)
 
     @cached_property
     def _by_point(self) -> sparse.csr_array:
@@ -121,13 +151,8 @@ class CoverObjective:
         return 2 * float(self.weights.sum()) or 1.0
 
     def _counts(self, plan: np.ndarray) -> np.ndarray:
-        starts, members = self.cover.indptr, self.cover.indices
-        covered = [members[starts[site] : starts[site + 1]] for site in plan.tolist()]
-        return np.bincount(np.concatenate([members[:0], *covered]), minlength=len(self.weights))
-
-    def _next_gain(self, spare: np.ndarray) -> np.ndarray:
-        gain = self.weights * np.append(self.ladder, 0.0).take(spare, mode="clip")
-        return np.where(spare < 0, self._penalty, gain)
+        covered = [self.cover.indices[:0], *map(self.points_of, plan.tolist())]
+        return np.bincount(np.concatenate(covered), minlength=len(self.weights))
 
     def _wanted(self, multipliers: np.ndarray) -> np.ndarray:
         """How many stations each point would buy at its multiplier."""

@@ -1,4 +1,4 @@
-"""The Lagrangian bound, raised by Barahona and Anbil's volume algorithm."""
+"""The Lagrangian bound, raised by deflected subgradient steps."""
 
 from dataclasses import dataclass
 
@@ -9,12 +9,8 @@ from planning.engine.stations.objective import Objective
 
 # Covers the rounding in the sums that make up a bound, so that it is never too high.
 SAFETY = 4e-15
-NEWEST_SHARE = 0.1
-FIRST_PACE = 0.5
-FASTEST_PACE = 2.0
-SPEED_UP = 1.1
-SLOW_DOWN = 0.7
-PATIENCE = 5
+MEMORY = 0.9
+SLOW_DOWN = 0.965
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,26 +61,27 @@ def ascend(
 ) -> Ascent:
     """Step towards `target` along an average of subgradients, until the bound is `enough`."""
     ceiling, scale = objective.ceiling, objective.scale
-    best = relax(objective, count, np.minimum(multipliers, ceiling))
-    direction = objective.slope(best.multipliers, best.chosen).astype(float)
-    usage = np.zeros(objective.sites)
-    usage[best.chosen] = 1
-    failures = 0
-    for step in range(steps):
+    best = latest = relax(objective, count, np.minimum(multipliers, ceiling))
+    # Both are fading sums, in which the newest step counts 1.
+    direction, usage = np.zeros(len(multipliers)), np.zeros(objective.sites)
+    for _ in range(steps):
+        usage *= MEMORY
+        usage[latest.chosen] += 1
         if best.bound >= enough or deadline.expired():
             break
-        movable = np.where(direction > 0, best.multipliers < ceiling, best.multipliers > 0)
-        move = direction * scale * movable
-        if not (steepness := (move * direction).sum()) > 0:
+        direction *= MEMORY
+        direction += objective.slope(latest.multipliers, latest.chosen)
+        # A multiplier that presses against the end of its range would only shorten the step.
+        move = direction * scale
+        move *= (latest.multipliers < ceiling) | (direction < 0)
+        move *= (latest.multipliers > 0) | (direction > 0)
+        if not (steepness := np.einsum("i,i", move, direction)) > 0:
             break
-        moved = best.multipliers + pace * (target - best.bound) / steepness * move
-        trial = relax(objective, count, np.minimum(np.maximum(moved, 0), ceiling))
-        share = max(NEWEST_SHARE, 1 / (step + 2))
-        direction += share * (objective.slope(trial.multipliers, trial.chosen) - direction)
-        usage *= 1 - share
-        usage[trial.chosen] += share
-        if trial.bound > best.bound:
-            best, failures, pace = trial, 0, min(pace * SPEED_UP, FASTEST_PACE)
-        elif (failures := failures + 1) == PATIENCE:
-            failures, pace = 0, pace * SLOW_DOWN
-    return Ascent(best, usage, pace)
+        move *= pace * (target - latest.bound) / steepness
+        move += latest.multipliers
+        latest = relax(objective, count, np.minimum(np.maximum(move, 0), ceiling))
+        if latest.bound > best.bound:
+            best = latest
+        else:
+            pace *= SLOW_DOWN
+    return Ascent(best, usage * count / usage.sum(), pace)

@@ -4,7 +4,8 @@ import heapq
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice, pairwise
+from itertools import islice, zip_longest
+from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -12,6 +13,7 @@ from scipy import sparse
 
 from planning.engine.stations.objective import Scaling
 from planning.engine.stations.precision import whole_unit, whole_units
+from planning.engine.stations.problem import row_blocks
 
 CACHE_CELLS = 60_000
 
@@ -44,6 +46,14 @@ class MedianObjective:
     def ceiling(self) -> np.ndarray:
         return self.standing
 
+    @property
+    def floor(self) -> float:
+        # Opening every site is no bound by itself: a plan that serves fewer points sums fewer.
+        least = np.minimum(self.costs.min(axis=0), self.standing)
+        if self.spared:
+            least[self._excused(least)] = 0
+        return float(least.sum())
+
     def value(self, plan: np.ndarray) -> float:
         nearest = self._nearest(plan)
         if self.spared:
@@ -62,14 +72,17 @@ class MedianObjective:
         first = serving[owner, points]
         serving[owner, points] = self.penalty
         second = np.minimum(serving.min(axis=0), self.standing)
-        # Only a site nearer than a point's second station changes anything for that point.
-        site, point = np.divmod(np.flatnonzero(self.costs < second), len(points))
-        cost, shape = self.costs[site, point], (len(serving), self.sites)
-        gain = np.bincount(site, np.maximum(first[point] - cost, 0), self.sites)
-        kept = second[point] - np.maximum(cost, first[point])
-        regained = sparse.coo_array((kept, (owner[point], site)), shape=shape).toarray()
+
+        def regained(costs: np.ndarray) -> np.ndarray:
+            # Only a site nearer than a point's second station changes anything for that point.
+            site, point = np.divmod(np.flatnonzero(costs < second), len(points))
+            cost, shape = costs[site, point], (len(serving), len(costs))
+            gain = np.bincount(site, np.maximum(first[point] - cost, 0), len(costs))
+            kept = second[point] - np.maximum(cost, first[point])
+            return sparse.coo_array((kept, (owner[point], site)), shape=shape).toarray() + gain
+
         loss = np.bincount(owner, second - first, len(serving))
-        return (regained + gain - loss[:, None])[:-1]
+        return (np.hstack([*map(regained, row_blocks(self.costs))]) - loss[:, None])[:-1]
 
     def first_multipliers(self, plan: np.ndarray) -> np.ndarray:
         nearest = self._nearest(plan)
@@ -101,34 +114,31 @@ class MedianObjective:
         """Elloumi's form: a variable for each cost that a point's nearest station may exceed."""
         points = len(self.scale)
         unit = whole_unit(step, best, points, 2 * best * points)
-        variables, prices, unserved, offset = [], [], [], 0
+        terms, served = [], []
         for point, (costs, standing) in enumerate(zip(self.costs.T, self.standing, strict=True)):
             # A cost above the best plan's whole sum is in no better plan.
             sites = np.flatnonzero((costs < standing) & (costs <= best))
             fallback = [standing] if standing <= best else []
             units = whole_units(np.append(costs[sites], fallback), unit, step)
-            levels = np.unique(units).tolist()
-            beyond = [model.new_bool_var("") for _ in levels[1:]]
-            excuse = []
+            levels = np.unique(units).tolist() or [0]
+            # True while the point is to be served and has no station at the levels so far.
+            unmet: Any = True
             if self.spared and point < self.optional and standing >= self.penalty:
-                excuse = [model.new_bool_var("")]
-                unserved += excuse
-                variables += excuse
-                prices.append(-min(levels, default=0))
-            reasons = [
-                [opens[site] for site in sites[units[: len(sites)] == level]] for level in levels
-            ]
-            chain = pairwise([None, *beyond, None])
-            for (before, after), near in zip(chain, reasons or [[]], strict=True):
-                if after is not None or not fallback:
-                    clause = near + (excuse if before is None else [~before])
-                    model.add_bool_or(clause + ([] if after is None else [after]))
-            variables += beyond
-            prices += np.diff(levels).tolist()
-            offset += min(levels, default=0)
-        model.add(sum(unserved) <= self.spared)
-        model.minimize(cp_model.LinearExpr.weighted_sum(variables, prices))
-        return Scaling(offset * unit, unit)
+                unmet = model.new_bool_var("")
+                served.append(unmet)
+            terms.append(levels[0] * unmet)
+            for level, above in zip_longest(levels, levels[1:]):
+                near = [opens[site] for site in sites[units[: len(sites)] == level]]
+                if above is not None:
+                    near.append(model.new_bool_var(""))
+                    terms.append((above - level) * near[-1])
+                elif fallback:
+                    break
+                model.add_bool_or(near).only_enforce_if(unmet)
+                unmet = near[-1] if near else False
+        model.add(sum(served) >= len(served) - self.spared)
+        model.minimize(cp_model.LinearExpr.sum(terms))
+        return Scaling(0.0, unit)
 
     def _nearest(self, plan: np.ndarray) -> np.ndarray:
         return np.minimum(self.costs[plan].min(axis=0, initial=self.penalty), self.standing)

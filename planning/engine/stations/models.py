@@ -7,15 +7,17 @@ closed, and every point within the hard limit, if there is one. `start` holds si
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ierms_core.text import gettext as _
 from planning.engine.stations.center import smallest_radius
+from planning.engine.stations.objective import Found
 from planning.engine.stations.preparation import cover_objective, hard_rows, median_objective
 from planning.engine.stations.problem import StationProblem
 from planning.engine.stations.run import Answer, Run
-from planning.engine.stations.search import Found, best_plan
+from planning.engine.stations.search import best_plan
 from planning.engine.stations.set_cover import fewest_sites
 
 
@@ -75,7 +77,10 @@ def median(problem: StationProblem, start: np.ndarray, run: Run) -> Answer:
     """
     beyond, counted = 0, True
     if problem.limit is not None:
-        fewest = max_cover(replace(problem, weights=None), start, run.step(0.5))
+        counting = replace(
+            run.step(0.5), report=lambda so_far: run.report(replace(so_far, bound=0))
+        )
+        fewest = max_cover(replace(problem, weights=None), start, counting)
         start, counted = np.array(fewest.sites, dtype=np.intp), fewest.proven
         beyond = int((problem.nearest_cost([*problem.required, *start]) > problem.limit).sum())
     objective, step = median_objective(problem, beyond)
@@ -88,20 +93,12 @@ def median(problem: StationProblem, start: np.ndarray, run: Run) -> Answer:
         sites = problem.free[found.plan].tolist()
         return Answer(sites, found.bound, found.proven and counted, () if counted else (note,))
 
-    found = best_plan(
-        objective,
-        problem.to_choose,
-        np.searchsorted(problem.free, start),
-        step,
-        run.deadline,
-        run.seed,
-        lambda found: run.report(answer(found)),
-    )
-    return answer(found)
+    plan = np.searchsorted(problem.free, start)
+    return run.search(partial(best_plan, objective, problem.to_choose, plan, step), answer)
 
 
 def center(problem: StationProblem, start: np.ndarray, run: Run) -> Answer:
-    """Minimise the greatest cost from a point to its nearest station, with sum open[s] = `stations`.
+    """Minimise the greatest cost to a point's nearest station, with sum open[s] = `stations`.
 
     Hakimi's vertex p-center, which Kumar, Ramamritham and Jana name. Weights play no part.
     """
@@ -109,11 +106,7 @@ def center(problem: StationProblem, start: np.ndarray, run: Run) -> Answer:
     def answer(found: Found) -> Answer:
         return Answer(found.plan.tolist(), found.bound, found.proven)
 
-    return answer(
-        smallest_radius(
-            problem, start, run.deadline, run.seed, lambda found: run.report(answer(found))
-        )
-    )
+    return run.search(partial(smallest_radius, problem, start), answer)
 
 
 SOLVERS: dict[str, Callable[[StationProblem, np.ndarray, Run], Answer]] = {
@@ -132,9 +125,7 @@ def _fewest_stations(problem: StationProblem, rows: np.ndarray, run: Run) -> Ans
         bound = len(problem.required) + found.bound
         return Answer(problem.free[found.plan].tolist(), bound, found.proven)
 
-    return answer(
-        fewest_sites(rows, run.deadline, run.seed, lambda found: run.report(answer(found)))
-    )
+    return run.search(partial(fewest_sites, rows), answer)
 
 
 def _most_weight(
@@ -145,13 +136,5 @@ def _most_weight(
     def answer(found: Found) -> Answer:
         return Answer(sites[found.plan].tolist(), 0.0 - found.bound, found.proven)
 
-    found = best_plan(
-        objective,
-        problem.to_choose,
-        np.searchsorted(sites, start),
-        step,
-        run.deadline,
-        run.seed,
-        lambda found: run.report(answer(found)),
-    )
-    return answer(found)
+    plan = np.searchsorted(sites, start)
+    return run.search(partial(best_plan, objective, problem.to_choose, plan, step), answer)

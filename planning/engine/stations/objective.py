@@ -1,16 +1,44 @@
 """What the search needs to know of a model that opens a given number of sites."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
 if TYPE_CHECKING:
     from ortools.sat.python.cp_model import CpModel, IntVar
 
+# These models have tight linear relaxations, so CP-SAT does best with all of it from the start.
+CP_SAT: dict[str, Any] = {
+    "linearization_level": 2,
+    "add_lp_constraints_lazily": False,
+    "root_lp_iterations": 100_000,
+    "cp_model_probing_level": 0,
+    "max_presolve_iterations": 1,
+    "symmetry_level": 0,
+    "use_sat_inprocessing": False,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """A plan, its value and a bound on every plan's. They are equal when the plan is proven."""
+
+    plan: np.ndarray
+    value: float
+    bound: float
+
+    @property
+    def proven(self) -> bool:
+        return self.bound >= self.value
+
+
+Report = Callable[[Found], None]
+
 
 class Objective(Protocol):
-    """A function of the open sites, to be minimised, that no further site makes worse.
+    """A function of the open sites, to be minimised.
 
     A plan is an array of site numbers. Breaking a hard limit costs more than any plan that keeps
     it. Relaxing each point's constraint with a multiplier gives every site a saving, and no plan
@@ -31,6 +59,10 @@ class Objective(Protocol):
     @property
     def ceiling(self) -> np.ndarray:
         """The value past which each multiplier gains nothing."""
+
+    @property
+    def floor(self) -> float:
+        """A bound that holds for any number of sites."""
 
     def value(self, plan: np.ndarray) -> float: ...
 

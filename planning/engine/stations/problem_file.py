@@ -3,6 +3,7 @@
 import math
 from dataclasses import fields
 from pathlib import Path
+from tokenize import TokenError
 from typing import Any
 
 import numpy as np
@@ -80,7 +81,7 @@ def _array_file(name: str, folder: Path) -> np.ndarray:
             raise Refusal(_("There is no file “%(name)s” beside the problem.") % facts)
         # Mapped, so that an oversized matrix is refused unread. A map never unpickles.
         return np.lib.format.open_memmap(path, mode="r")
-    except (OSError, ValueError, RuntimeError, OverflowError) as error:
+    except (OSError, ValueError, RuntimeError, OverflowError, TokenError) as error:
         raise Refusal(
             _("“%(name)s” cannot be read as a NumPy array of numbers: %(error)s")
             % (facts | {"error": error})

@@ -3,6 +3,8 @@
 Sets are Python integers used as bit strings: one AND intersects thousands of members.
 """
 
+from itertools import pairwise
+
 import numpy as np
 from scipy import sparse
 
@@ -84,6 +86,12 @@ def by_site(cover: np.ndarray) -> sparse.csr_array:
     rows = [(np.flatnonzero(block) % points).astype(np.int32) for block in row_blocks(cover.T)]
     members = np.concatenate([np.empty(0, np.int32), *rows])
     return sparse.csr_array((np.ones(len(members)), members, starts), shape=(sites, points))
+
+
+def members(matrix: sparse.csr_array) -> list[np.ndarray]:
+    """The columns that each row holds."""
+    columns = matrix.indices.astype(np.intp)
+    return [columns[start:end] for start, end in pairwise(matrix.indptr.tolist())]
 
 
 def _bit_strings(matrix: np.ndarray) -> list[int]:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from ierms_core.solver import POLL_SECONDS, Deadline
+from planning.engine.stations.objective import Found, Report
 
 # How long past the time limit the search may go on while no plan meets a hard limit.
 GRACE_SECONDS = 30.0
@@ -25,6 +26,12 @@ class Run:
     deadline: Deadline
     seed: int
     report: Callable[[Answer], None] = lambda answer: None
+
+    def search(
+        self, method: Callable[[Deadline, int, Report], Found], answer: Callable[[Found], Answer]
+    ) -> Answer:
+        """Run a method, and put what it finds on the way and at the end in the model's terms."""
+        return answer(method(self.deadline, self.seed, lambda found: self.report(answer(found))))
 
     def step(self, fraction: float) -> "Run":
         """A preparatory solve, unreported, that may use this fraction of the time left."""

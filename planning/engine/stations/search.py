@@ -1,11 +1,10 @@
 """The best plan with a given number of sites, and the proof.
 
-Swap search finds plans, the Lagrangian bound rules sites in and out, branching on that bound
+Local search finds plans, the Lagrangian bound rules sites in and out, branching on that bound
 closes most gaps, and CP-SAT takes what is left.
 """
 
 import heapq
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,42 +12,22 @@ from ortools.sat.python import cp_model
 
 from ierms_core.solver import Deadline, solve_model
 from planning.engine.stations import precision
-from planning.engine.stations.lagrange import FIRST_PACE, Ascent, ascend
-from planning.engine.stations.objective import Objective
+from planning.engine.stations.annealing import anneal
+from planning.engine.stations.cover_objective import CoverObjective
+from planning.engine.stations.lagrange import Ascent, ascend
+from planning.engine.stations.objective import CP_SAT, Found, Objective, Report
 from planning.engine.stations.swaps import swap_search
 
 ROOT_ROUNDS = 40
-ROOT_STEPS = 40
+ROOT_STEPS = 60
 STALLED = 0.02
-NODE_STEPS = 30
-NODE_PACE = 0.5
-NODES_PER_SWAP_SEARCH = 10
-NODES_BEFORE_CP_SAT = 2000
-CP_SAT_TERMS = 100_000
+NODE_STEPS = 50
+NODES_PER_SWAP_SEARCH = 5
+FIRST_NODES = 40
+FIRST_SWEEPS = 30
+SMALL_TERMS = 10_000
+CP_SAT_TERMS = 200_000
 QUEUE_BYTES = 200_000_000
-CP_SAT = {
-    "linearization_level": 2,
-    "cp_model_probing_level": 0,
-    "symmetry_level": 0,
-    "add_lp_constraints_lazily": False,
-    "search_branching": cp_model.LP_SEARCH,
-}
-
-
-@dataclass(frozen=True, eq=False)
-class Found:
-    """A plan, its value and a bound on every plan's. They are equal when the plan is proven."""
-
-    plan: np.ndarray
-    value: float
-    bound: float
-
-    @property
-    def proven(self) -> bool:
-        return self.bound >= self.value
-
-
-Report = Callable[[Found], None]
 
 
 @dataclass(frozen=True, order=True)
@@ -70,7 +49,7 @@ def best_plan(
     seed: int,
     report: Report,
 ) -> Found:
-    """`start` has at most `count` sites and keeps the hard limits. Values are multiples of `step`."""
+    """`start` keeps the hard limits with `count` sites or fewer. Values go by `step`, if not 0."""
     count = min(count, objective.sites)
     plan = objective.filled(start, count)
     if count in (0, objective.sites):
@@ -91,7 +70,7 @@ class Search:
         self.objective, self.step, self.deadline, self.report = objective, step, deadline, report
         self.random = np.random.default_rng(seed)
         self.plan, self.value = plan, objective.value(plan)
-        self.bound = objective.value(np.arange(objective.sites))
+        self.bound = objective.floor
         self.queue: list[Node] = []
         self.dive: list[Node] = []
         self.visited = 0
@@ -109,10 +88,18 @@ class Search:
         self._offer(swap_search(self.objective, self.plan, self.deadline))
         root = self._root()
         self.queue.append(root)
-        self._branch(NODES_BEFORE_CP_SAT)
-        if not self.finished:
-            self._hand_to_cp_sat(root)
-        self._branch(np.inf)
+        nodes, sweeps, seconds = FIRST_NODES, FIRST_SWEEPS, 0.2
+        while not self.finished:
+            before = self.bound
+            self._branch(nodes)
+            closing = self.bound - before > 0.05 * (self.value - before)
+            self._anneal(sweeps)
+            root = self._hand_to_cp_sat(root, seconds)
+            # The effort goes to the proof while that advances, and else to a better plan.
+            nodes, sweeps = (
+                (3 * nodes, sweeps * 3 // 2) if closing else (nodes * 3 // 2, 4 * sweeps)
+            )
+            seconds *= 2
         return self._found()
 
     def _found(self) -> Found:
@@ -134,13 +121,14 @@ class Search:
         node = Node(
             self.bound, everything[:0], everything, self.objective.first_multipliers(self.plan)
         )
-        pace, stalls = FIRST_PACE, 0
+        pace, stalls = 1.0, 0
         for _ in range(ROOT_ROUNDS):
             if self.finished or stalls == 2:
                 break
             before = node.bound
             node, _usage, pace = self._tighten(node, ROOT_STEPS, pace, search=True)
             self._prove(node.bound)
+            pace = max(pace, 0.3)
             stalls = stalls + 1 if node.bound - before < STALLED * (self.value - node.bound) else 0
         return node
 
@@ -177,10 +165,11 @@ class Search:
         liking = ascent.usage + 0.1 * self.random.random(part.sites)
         return swap_search(part, liking.argpartition(-count)[-count:], self.deadline)
 
-    def _branch(self, nodes: float) -> None:
+    def _branch(self, nodes: int) -> None:
         """Take the lowest bound first, but go deep once the queue fills its memory."""
         room = QUEUE_BYTES // (8 * (len(self.objective.scale) + self.objective.sites))
-        while self.visited < nodes and not self.finished:
+        last = self.visited + nodes
+        while self.visited < last and not self.finished:
             node = self.dive.pop() if self.dive else heapq.heappop(self.queue)
             for child in self._children(node):
                 if len(self.queue) < room:
@@ -194,7 +183,7 @@ class Search:
             return []
         self.visited += 1
         node, usage, _pace = self._tighten(
-            node, NODE_STEPS, NODE_PACE, self.visited % NODES_PER_SWAP_SEARCH == 0
+            node, NODE_STEPS, 1.0, self.visited % NODES_PER_SWAP_SEARCH == 0
         )
         if node.bound >= self.cutoff:
             return []
@@ -204,15 +193,31 @@ class Search:
         closed = replace(node, free=np.delete(node.free, position))
         return [closed, replace(closed, opened=np.append(node.opened, node.free[position]))]
 
-    def _hand_to_cp_sat(self, root: Node) -> None:
+    def _anneal(self, sweeps: int) -> None:
+        if isinstance(self.objective, CoverObjective) and not self.finished:
+            plan = anneal(self.objective, self.plan, sweeps, self.random, self.deadline.share(0.95))
+            self._offer(swap_search(self.objective, plan, self.deadline))
+
+    def _hand_to_cp_sat(self, root: Node, seconds: float) -> Node:
+        """Fix what the best plan now allows, and give CP-SAT the rest if that is small enough.
+
+        `seconds` are CP-SAT's deterministic ones, so the outcome is the same on any machine.
+        """
+        if self.finished:
+            return root
+        root, _usage, _pace = self._tighten(root, 3 * ROOT_STEPS, 0.1, search=True)
+        self._prove(root.bound)
         part = self.objective.narrowed(root.opened, root.free)
-        if part.size > CP_SAT_TERMS:
-            return
+        if not self.finished and part.size <= min(SMALL_TERMS * seconds, CP_SAT_TERMS):
+            self._solve_part(root, part, seconds)
+        return root
+
+    def _solve_part(self, root: Node, part: Objective, seconds: float) -> None:
         model = cp_model.CpModel()
         opens = [model.new_bool_var("") for _ in root.free]
         model.add(sum(opens) == len(self.plan) - len(root.opened))
         scaling = part.formulate(model, opens, self.value, self.step)
-        outcome = solve_model(model, self.deadline, **CP_SAT)
+        outcome = solve_model(model, self.deadline, **CP_SAT, max_deterministic_time=seconds)
         if outcome.values is not None:
             self._offer(np.concatenate([root.opened, root.free[outcome.values[: len(opens)] == 1]]))
         if outcome.status == "infeasible":

@@ -6,8 +6,6 @@ from itertools import combinations
 
 import numpy as np
 
-from planning.engine.stations.problem import StationProblem
-
 MAXIMISED = ("max-cover", "backup-cover", "expected-cover")
 COUNTED = ("set-cover", "goal-cover")
 
@@ -48,16 +46,18 @@ def best_score(case):
         return None
     else:
         sizes = [min(case["stations"] - len(required), len(free))]
-    scores = (score(case, [*required, *more]) for n in sizes for more in combinations(free, n))
-    return min((found for found in scores if found is not None), default=None)
+    best, with_all = None, score(case, [*required, *free])
+    for size in sizes:
+        scores = [best, *(score(case, [*required, *more]) for more in combinations(free, size))]
+        best = min((found for found in scores if found is not None), default=None)
+        # More stations help no further once a plan does as well as all of them together.
+        if with_all is None or (best and best[:-1] == with_all[:-1]):
+            break
+    return best
 
 
 def objective_of(case, goals):
     return -goals[-1] if case["model"] in MAXIMISED else goals[-1]
-
-
-def as_problem(case):
-    return StationProblem(**case)
 
 
 def awkward_case(model, seed):
