@@ -35,7 +35,7 @@ class FleetSize:
 @dataclass(frozen=True, eq=False)
 class Comparison:
     plan: FleetPlan
-    alternatives: dict[str, Alternative]  # average_times, single_coverage, todays_stations
+    alternatives: dict[str, Alternative]  # average_times, single_coverage, other_sites
     sizes: tuple[FleetSize, ...]
 
 
@@ -47,35 +47,44 @@ def shares(problem: FleetProblem, placement: np.ndarray, axis: tuple[int, ...]) 
 
 def solve_and_compare(
     problem: FleetProblem,
-    todays_sites: Sequence[int],
+    other_capacity: np.ndarray | None,
     deadline: Deadline,
     starts: Sequence[np.ndarray] = (),
     progress: Callable[[int, int], None] | None = None,
 ) -> Comparison:
-    """The alternatives come first and seed the plan, so that none can beat it by luck."""
-    variants = _variants(problem, todays_sites)
+    """The alternatives come first and seed the plan, so that none can beat it by luck.
+
+    `other_capacity` opens another choice of sites: today's stations, or free sites.
+    """
+    variants = _variants(problem, other_capacity)
     stage, alternatives = deadline.share(0.3), {}
     for index, (name, variant) in enumerate(variants.items()):
         share = stage.share(1 / (len(variants) - index))
         placement = solve(variant, share, starts, fewer_moves=False).placement
-        alternatives[name] = Alternative(
-            placement, shares(variant, placement, (1, 2)), shares(problem, placement, (1, 2))
-        )
+        alternatives[name] = _scored(placement, variant, problem)
     starts = [*starts, *(alternative.placement for alternative in alternatives.values())]
     plan = solve(problem, deadline.share(0.7), starts, progress)
+    if (other := variants.get("other_sites")) and other.fits(plan.placement):
+        # Nor may a wider choice of sites seem worse for having had less time.
+        both = [plan.placement, alternatives["other_sites"].placement]
+        placement = solve(other, deadline.share(0.3), both, fewer_moves=False).placement
+        alternatives["other_sites"] = _scored(placement, other, problem)
     return Comparison(plan, alternatives, fleet_sizes(problem, plan, deadline))
 
 
-def _variants(problem: FleetProblem, todays_sites: Sequence[int]) -> dict[str, FleetProblem]:
+def _scored(placement: np.ndarray, variant: FleetProblem, problem: FleetProblem) -> Alternative:
+    claimed, actual = (shares(each, placement, (1, 2)) for each in (variant, problem))
+    return Alternative(placement, claimed, actual)
+
+
+def _variants(problem: FleetProblem, other_capacity: np.ndarray | None) -> dict[str, FleetProblem]:
     average = np.broadcast_to(problem.costs.mean(axis=0, dtype=np.float64), problem.costs.shape)
     variants = {
         "average_times": replace(problem, costs=average),
         "single_coverage": replace(problem, demand=np.minimum(problem.demand, 1)),
     }
-    if 0 < len(todays_sites) < len(problem.site_capacity):
-        is_station = np.isin(np.arange(len(problem.site_capacity)), todays_sites)
-        capacity = problem.site_capacity * is_station
-        variants["todays_stations"] = replace(problem, site_capacity=capacity)
+    if other_capacity is not None:
+        variants["other_sites"] = replace(problem, site_capacity=other_capacity)
     return variants
 
 

@@ -46,34 +46,27 @@ class Cover:
         )
 
 
-def period_covers(problem: FleetProblem, period: int) -> list[Cover]:
-    reach = problem.costs[period] <= problem.limit
-    _, patterns = np.unique(np.packbits(reach, axis=1), axis=0, return_inverse=True)
-    room_nearby = reach @ problem.site_capacity
-    is_priority = np.zeros(len(reach), dtype=bool)
-    is_priority[list(problem.priority_points)] = True
-    covers = []
-    for needed, worth, fleet in zip(
-        problem.demand[period].T, problem.worth[period].T, problem.fleet, strict=True
-    ):
-        points = np.flatnonzero((worth > 0) & (needed <= np.minimum(room_nearby, fleet)))
-        keys = np.column_stack([patterns.ravel()[points], needed[points]])
-        _, first, rows = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-        priority_total = int(worth[is_priority].sum())
-        covers.append(
-            Cover(
-                reach=reach[points[first]],
-                needed=needed[points[first]],
-                worth=np.bincount(rows.ravel(), worth[points]).astype(np.int64),
-                priority_worth=np.bincount(rows.ravel(), (worth * is_priority)[points]).astype(
-                    np.int64
-                ),
-                priority_total=priority_total,
-                required=math.ceil(problem.exact_share * priority_total),
-                fleet=int(fleet),
-            )
-        )
-    return covers
+def cover_of(problem: FleetProblem, period: int, vehicle_type: int) -> Cover:
+    reach, fleet = problem.reach(period, vehicle_type), int(problem.fleet[vehicle_type])
+    needed = problem.demand[period, :, vehicle_type]
+    worth = problem.worth[period, :, vehicle_type]
+    priority = worth * np.isin(np.arange(len(reach)), problem.priority_points)
+    points = np.flatnonzero(
+        (worth > 0) & (needed <= np.minimum(reach @ problem.site_capacity, fleet))
+    )
+    alike: dict[tuple[bytes, int], int] = {}
+    keys = zip(map(bytes, np.packbits(reach[points], axis=1)), needed[points].tolist(), strict=True)
+    rows = np.array([alike.setdefault(key, len(alike)) for key in keys], dtype=np.int64)
+    first = points[np.unique(rows, return_index=True)[1]]
+    return Cover(
+        reach=reach[first],
+        needed=needed[first],
+        worth=np.bincount(rows, worth[points]).astype(np.int64),
+        priority_worth=np.bincount(rows, priority[points]).astype(np.int64),
+        priority_total=int(priority.sum()),
+        required=math.ceil(problem.exact_share * int(priority.sum())),
+        fleet=fleet,
+    )
 
 
 def useful_sites(reach: np.ndarray, capacity: np.ndarray, vehicles: int) -> np.ndarray:

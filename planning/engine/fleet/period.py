@@ -8,7 +8,7 @@ from ortools.sat.python.cp_model import CpModel, LinearExpr
 
 from ierms_core.solver import Deadline, Outcome
 
-from .cover import period_covers, relaxed_bound
+from .cover import cover_of, relaxed_bound
 from .model import PeriodModel, hinted, run
 from .problem import FleetProblem
 from .search import Walk, anneal, fill
@@ -22,7 +22,7 @@ class Period:
     """
 
     def __init__(self, problem: FleetProblem, period: int) -> None:
-        self.covers = period_covers(problem, period)
+        self.covers = [cover_of(problem, period, index) for index in range(len(problem.fleet))]
         self.capacity = np.minimum(problem.site_capacity, problem.fleet.sum())
         self.share = problem.exact_share
         self.placement = self._completed(self._fair_start())

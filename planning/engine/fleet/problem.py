@@ -6,7 +6,7 @@ A site holds at most its capacity, all types together. For each type and period,
 `priority_share` of the priority points' demand is covered.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -29,6 +29,8 @@ class FleetProblem:
     priority_points: tuple[int, ...] = ()
     priority_share: float = 0.7
     point_weights: np.ndarray | None = None  # [period][point], whole multipliers of the demand
+    time_factors: np.ndarray | None = None  # [type], multiplies the costs
+    turnout: np.ndarray | None = None  # [site], added to them
 
     def __post_init__(self) -> None:
         periods, points, sites = self.costs.shape
@@ -69,11 +71,35 @@ class FleetProblem:
             return self.demand
         return self.demand * self.point_weights[:, :, None]
 
+    def reach(self, period: int, vehicle_type: int) -> np.ndarray:
+        """Whether each [point][site] is within the limit."""
+        factor = 1 if self.time_factors is None else self.time_factors[vehicle_type]
+        driving = self.limit if self.turnout is None else self.limit - self.turnout
+        return self.costs[period] <= driving / factor
+
+    def on_sites(self, sites: np.ndarray) -> "FleetProblem":
+        return replace(
+            self,
+            costs=self.costs[:, :, sites],
+            site_capacity=self.site_capacity[sites],
+            turnout=None if self.turnout is None else self.turnout[sites],
+        )
+
+    def fits(self, placement: np.ndarray) -> bool:
+        return bool(
+            (placement >= 0).all()
+            and (placement.sum(axis=1) <= self.fleet).all()
+            and (placement.sum(axis=2) <= self.site_capacity).all()
+        )
+
     def covered(self, placement: np.ndarray) -> np.ndarray:
         """Whether each [period][point][type] has its whole demand within the limit."""
-        used = placement.any(axis=(0, 2))
-        nearby = (self.costs[:, :, used] <= self.limit).astype(np.int64) @ placement[:, used]
-        return nearby >= self.demand
+        covered = np.zeros(self.demand.shape, dtype=bool)
+        for period, vehicle_type in np.ndindex(len(self.costs), len(self.fleet)):
+            counts = placement[period, :, vehicle_type]
+            nearby = self.reach(period, vehicle_type)[:, counts > 0] @ counts[counts > 0]
+            covered[period, :, vehicle_type] = nearby >= self.demand[period, :, vehicle_type]
+        return covered
 
     def covered_worth(self, placement: np.ndarray) -> np.ndarray:
         return self.worth * self.covered(placement)

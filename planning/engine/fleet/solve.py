@@ -22,11 +22,12 @@ def solve(
     fewer_moves: bool = True,
     seed: int = 0,
 ) -> FleetPlan:
-    """The best plan found by the deadline, and never one worse than any of the `starts`.
+    """The best plan found by the deadline, and never one worse than any of the `starts` that fit.
 
     `progress` is told the objective and the bound so far.
     """
     random = np.random.default_rng(seed)
+    sites = np.flatnonzero(problem.site_capacity) if problem.site_capacity.any() else np.array([0])
 
     def in_turn(chosen: list[Period], fraction: float) -> Iterator[tuple[Period, Deadline]]:
         stage = deadline.share(fraction)
@@ -39,9 +40,10 @@ def solve(
 
     # The products here are too small to share out: BLAS threads only wait on each other.
     with threadpool_limits(1, user_api="blas"):
-        periods = [Period(problem, index) for index in range(len(problem.costs))]
-        for start in starts:
-            for period, placement in zip(periods, start, strict=True):
+        narrowed = problem.on_sites(sites)
+        periods = [Period(narrowed, index) for index in range(len(problem.costs))]
+        for start in filter(problem.fits, starts):
+            for period, placement in zip(periods, start[:, sites], strict=True):
                 period.offer(placement)
         for period, share in in_turn(periods, 0.6):
             period.offer(periods[periods.index(period) - 1].placement)
@@ -54,16 +56,23 @@ def solve(
             for period, share in in_turn([p for p in periods if p.value < p.bound], fraction):
                 period.prove(share)
         fewest = fewer_moves and reduce_moves(periods, deadline.share(0.9), random)
-    return _plan(problem, periods, fewest, deadline)
+    return _plan(problem, sites, periods, fewest, deadline)
 
 
 def _plan(
-    problem: FleetProblem, periods: list[Period], fewest: bool, deadline: Deadline
+    problem: FleetProblem,
+    sites: np.ndarray,
+    periods: list[Period],
+    fewest: bool,
+    deadline: Deadline,
 ) -> FleetPlan:
-    placement = day(periods)
+    placement = np.zeros((len(periods), len(problem.site_capacity), len(problem.fleet)), np.int64)
+    placement[:, sites] = day(periods)
     objective = int(problem.covered_worth(placement).sum())
     bound = sum(period.bound for period in periods)
-    _verify(problem, placement, objective == sum(p.value for p in periods) and objective <= bound)
+    # Checked on the problem as given, with none of the reductions.
+    if not (problem.fits(placement) and sum(p.value for p in periods) == objective <= bound):
+        raise AssertionError("The fleet plan failed its own check.")
     shortfalls = tuple(
         PriorityShortfall(index, vehicle_type, floor / cover.priority_total, period.shares_proven)
         for index, period in enumerate(periods)
@@ -80,14 +89,3 @@ def _plan(
     return FleetPlan(
         status, objective, bound, deadline.elapsed(), placement, moves, fewest, shortfalls
     )
-
-
-def _verify(problem: FleetProblem, placement: np.ndarray, figures_agree: bool) -> None:
-    """Check the answer on the problem as given, with none of the reductions."""
-    if not (
-        figures_agree
-        and (placement >= 0).all()
-        and (placement.sum(axis=1) <= problem.fleet).all()
-        and (placement.sum(axis=2) <= problem.site_capacity).all()
-    ):
-        raise AssertionError("The fleet plan failed its own check.")

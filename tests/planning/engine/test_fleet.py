@@ -127,7 +127,7 @@ def test_alternatives_are_scored_on_the_true_problem():
         fleet=np.array([2]),
         site_capacity=np.array([2, 2, 2]),
     )
-    found = solve_and_compare(problem, [1, 2], Deadline(600))
+    found = solve_and_compare(problem, np.array([0, 2, 2]), Deadline(600))
     average, single, today = found.alternatives.values()
     assert found.plan.objective == 3
     assert (average.claimed * 3).tolist() == [2, 2]
@@ -193,3 +193,16 @@ def test_costs_may_be_a_file_beside_the_problem(tmp_path):
 def test_bad_problem_is_refused(change, message, tmp_path):
     with pytest.raises(Refusal, match=message):
         solve_document(DOCUMENT | change, tmp_path)
+
+
+def test_turnout_and_slow_types_shorten_the_reach():
+    problem = FleetProblem(
+        costs=np.array([[[4.0], [6], [7]]]),
+        demand=np.ones((1, 3, 2), dtype=int),
+        fleet=np.array([1, 1]),
+        site_capacity=np.array([2]),
+        time_factors=np.array([1, 1.5]),
+        turnout=np.array([2]),
+    )
+    covered = problem.covered(solve(problem, Deadline(600)).placement)
+    assert covered[0].T.tolist() == [[True, True, False], [True, False, False]]

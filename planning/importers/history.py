@@ -1,0 +1,213 @@
+"""Incident history, with a row per incident or per vehicle sent."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+import shapely
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from dispatch.models import VehicleType
+from ierms_core.files.cleaning import name_key
+from ierms_core.files.fields import Field, Type, position, spellings
+from ierms_core.files.reader import read_table
+from ierms_core.files.sheet import Sheet
+from ierms_core.files.table import Problem, Table
+from ierms_core.imports.kind import Kind, Option, Run
+from ierms_core.imports.plan import Plan
+from ierms_core.models import City, Topic
+from ierms_core.roles import Role
+from planning.importers import bulk_rows, history_rows
+from planning.importers.bulk_rows import Values
+from planning.models import PastIncident
+from planning.models.history import local_clock
+from planning.services import history
+from planning.services.city_area import inside, what_outside_means
+
+COMMON_TYPES = ("Engine", "Pump", "Ladder", "Truck", "Tanker", "Fire tender", "Ambulance")
+MOST_UNIT_TYPES = 200
+_IDS = (
+    "incident number, incident id, incident no, incident num, incident ref, call number, call id, "
+    "event number, event id, case number, رقم الحادث, رقم البلاغ"
+)
+_TIMES = (
+    "datetime, date time, date and time, timestamp, received dttm, received, received at, "
+    "call received, call time, time of call, alarm time, alarm dttm, alarm datetime, "
+    "tfs alarm time, incident datetime, incident date time, incident time, reported, reported at, "
+    "dispatch dttm, dispatch time, time of day, الوقت"
+)
+_DATES = "date, incident date, call date, alarm date, date of call, التاريخ"
+_UNIT_TYPES = "vehicle type, apparatus type, appliance type, resource type, نوع المركبة"
+_CALL_SIGNS = "unit id, unit, vehicle id, vehicle, apparatus id, apparatus, appliance, رمز النداء"
+_VEHICLES = (
+    "vehicle count, number of vehicles, vehicles sent, units, units sent, number of units, "
+    "number of responding apparatus, appliances, عدد المركبات"
+)
+_PERSONNEL = "number of responding personnel, responding personnel, firefighters, عدد الأفراد"
+_LEVELS = "incident level, fire level, alarm level, number of alarms, alarms, intensity, المستوى"
+SPLIT_TIME = (
+    Field("date", Type.DATETIME, spellings(_DATES), required=True),
+    Field("time", Type.TEXT, spellings(_TIMES), required=True),
+)
+
+
+class IncidentHistory(Kind):
+    name = "history"
+    title = gettext_lazy("Incident history")
+    summary = gettext_lazy(
+        "Past incidents with their time and position: a row per incident, or per vehicle sent."
+    )
+    order = 90
+    role = Role.PLANNER
+    topic = Topic.PLANNING
+    fields = (
+        Field("time", Type.DATETIME, spellings(f"{_TIMES}, {_DATES}"), required=True),
+        position(required=True, shapes=("Point", "Polygon")),
+        Field("incident", Type.ID, spellings(_IDS)),
+        Field("unit_type", Type.TEXT, spellings(_UNIT_TYPES), max_length=history.LONGEST_NAME),
+        Field("call_sign", Type.ID, spellings(_CALL_SIGNS)),
+        Field("vehicles", Type.WHOLE, spellings(_VEHICLES), maximum=1000),
+        Field("personnel", Type.WHOLE, spellings(_PERSONNEL), maximum=100_000),
+        Field("level", Type.NUMBER, spellings(_LEVELS), maximum=100),
+        Field("generated", Type.FLAG),
+    )
+    options = (
+        Option("unit_type", gettext_lazy("Unit types count as"), mapping=True),
+        Option(
+            "times",
+            gettext_lazy("How to read the times"),
+            (
+                ("local", gettext_lazy("Local clock time, whatever offset they carry")),
+                ("utc", gettext_lazy("By their offset, or as UTC without one")),
+            ),
+        ),
+        bulk_rows.STORED,
+    )
+    example = Sheet(
+        "history",
+        ["incident", "time", "lat", "lon", "level", "unit_type", "vehicles"],
+        [
+            ["2024-0117", "2024-01-31 14:30", 25.9201, 51.5502, 2, "Engine", 2],
+            ["2024-0117", "2024-01-31 14:30", 25.9201, 51.5502, 2, "Tanker", 1],
+            ["2024-0118", "2024-02-02 03:10", 25.9004, 51.5803, 1, "Engine", 1],
+        ],
+    )
+
+    def fields_for(self, city: City) -> tuple[Field, ...]:
+        return self.fields + tuple(
+            Field(field, Type.WHOLE, (f"{name}s", f"{name}s sent", name), maximum=1000)
+            for field, name in _count_columns(city).items()
+        )
+
+    def read(self, run: Run) -> Table:
+        table = None if "date" in run.options.columns else super().read(run)
+        if table is None or history_rows.time_stands_alone(table):
+            fields = (*SPLIT_TIME, *self.fields_for(run.city)[1:])
+            table = read_table(run.path, fields, run.options, near=run.centre, name=self.name)
+            history_rows.join_dates_and_times(table)
+        return table
+
+    def plan(self, run: Run, table: Table) -> Plan:
+        counted = {f: name for f, name in _count_columns(run.city).items() if table.has(f)}
+        read = history_rows.gather(run, table, {} if table.has("unit_type") else counted)
+        stored = bulk_rows.stored_values(PastIncident, run.city, history.COLUMNS)
+        if run.choice("stored") != "remove":
+            _refuse_reused_ids(table, stored, read)
+
+        def by_the_clock(values: Values) -> Values:
+            clock = local_clock(values["occurred_at"], values["clock_zone"], run.city)
+            return values | {"occurred_at": clock, "clock_zone": None}
+
+        plan = bulk_rows.plan_difference(run, PastIncident, stored, read, by_the_clock)
+        history_rows.check_times(run, table, plan.notes)
+        _plan_unit_types(run, table, plan, read)
+        _describe(run.city, plan, read)
+        return plan
+
+    def export(self, city: City) -> Sheet:
+        rows: list[list[Any]] = []
+        points = []
+        for reference, past in bulk_rows.stored_values(PastIncident, city, history.COLUMNS).items():
+            clock = local_clock(past["occurred_at"], past["clock_zone"], city)
+            units = {None: None} if past["units"] is None else past["units"] or {None: 0}
+            for name, count in units.items():
+                known = (past["level"], past["personnel"], past["generated"])
+                rows.append([reference, clock, name, count, *known])
+                points.append(shapely.Point(past["lon"], past["lat"]))
+        columns = ["incident", "time", "unit_type", "vehicles", "level", "personnel", "generated"]
+        return Sheet(self.name, columns, rows, points)
+
+
+def _count_columns(city: City) -> dict[str, str]:
+    """A file with a row per incident may have a column for each type, such as “engines”."""
+    names = [*COMMON_TYPES, *VehicleType.objects.filter(city=city).values_list("name", flat=True)]
+    fields = {f"{name_key(name).replace(' ', '_')}_count": name for name in names}
+    return {field: name for field, name in fields.items() if name != history.UNTYPED}
+
+
+def _refuse_reused_ids(table: Table, stored: dict[str, Values], read: dict[str, Values]) -> None:
+    for key in sorted(stored.keys() & read.keys()):
+        apart = abs(stored[key]["occurred_at"] - read[key]["occurred_at"])
+        if apart > history_rows.LONGEST_INCIDENT:
+            message = _(
+                "The id “%(id)s” is stored for an incident of another date, which this file would "
+                "overwrite. Put the year in the ids, or let the file replace the whole history."
+            )
+            table.problems.append(Problem(message % {"id": key}, option="stored"))
+            return
+
+
+def _plan_unit_types(run: Run, table: Table, plan: Plan, read: dict[str, Values]) -> None:
+    sent: Counter[str] = Counter()
+    for incident in read.values():
+        sent.update({history.UNTYPED: 0} if incident["units"] is None else incident["units"])
+    if len(sent) > MOST_UNIT_TYPES:
+        message = _("This column has %(count)s different values, too many for types of vehicle.")
+        column = table.columns.get("unit_type", "")
+        table.problems.append(Problem(message % {"count": len(sent)}, None, column, "column"))
+        return
+    before = history.unit_mapping(run.city, sorted(sent))
+    known, mapped = {name_key(name): name for name in sent}, {}
+    for name, target in run.mapping("unit_type").items():
+        history.check_type_name(target)
+        if name_key(name) not in known:
+            message = _("The file has no unit type “%(name)s”. It has: %(known)s.")
+            values = {"name": name, "known": ", ".join(before)}
+            table.problems.append(Problem(message % values, option="unit_type"))
+        elif name_key(target) != name_key(before[name := known[name_key(name)]]):
+            mapped[name] = target.strip()
+            plan.change(name, before[name] or _("left out"), target or _("left out"))
+    types = VehicleType.objects.filter(city=run.city).values_list("name", "name")
+    plan.ask("unit_type", list(before), [*types, ("", _("Leave out"))], _("As it is"))
+    if sent.total():
+        plan.facts["vehicles"] = sent.total()
+    write_incidents = plan.write
+
+    def write(city: City) -> None:
+        if write_incidents:
+            write_incidents(city)
+        history.store_unit_types(city, mapped)
+
+    plan.write = write
+
+
+def _describe(city: City, plan: Plan, read: dict[str, Values]) -> None:
+    plan.facts["incidents"] = len(read)
+    if unknown := sum(incident["units"] is None for incident in read.values()):
+        message = _(
+            "%(count)s incidents give no vehicle counts. Where most of a history is like that, a "
+            "plan assumes one vehicle for each crew of the personnel, or else one vehicle."
+        )
+        plan.notes.append(message % {"count": f"{unknown:,}"})
+    points = np.array([(past["lon"], past["lat"]) for past in read.values()]).reshape(-1, 2)
+    if outside := int((~inside(city, points)).sum()):
+        message = _(
+            "Outside the city, %(where)s: %(count)s of the %(all)s incidents. They are stored, "
+            "but no forecast uses them."
+        )
+        counts = {"count": f"{outside:,}", "all": f"{len(read):,}"}
+        plan.notes.append(message % {"where": what_outside_means(city), **counts})
+
+
+KIND = IncidentHistory()

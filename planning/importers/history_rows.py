@@ -1,0 +1,129 @@
+"""Gathers a history file's rows, one per incident or per vehicle, into incidents."""
+
+import re
+from collections import Counter
+from datetime import UTC, datetime, time, timedelta
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from ierms_core.files.cleaning import name_key
+from ierms_core.files.dates import parse_datetime
+from ierms_core.files.table import Problem, Row, Table, Unclear
+from ierms_core.imports.kind import Run
+from planning.importers.bulk_rows import Values, made_up_reference
+from planning.services.history import UNTYPED
+
+LONGEST_INCIDENT = timedelta(days=14)
+FEWEST_FOR_A_DAILY_RHYTHM = 200
+NIGHT = range(2, 7)
+_TIME_OF_DAY = re.compile(r"\d{1,2}:\d\d(:[\d.]+)?\D{0,5}")
+
+
+def gather(run: Run, table: Table, count_columns: dict[str, str]) -> dict[str, Values]:
+    """`count_columns` names the unit type of each field that counts one."""
+    incidents: dict[str, Values] = {}
+    spellings: dict[str, str] = {}
+    seen_units: set[tuple[str, str]] = set()
+    for row in table.rows:
+        centre, written = row["position"].centroid, row["time"].replace(tzinfo=None)
+        reference = row["incident"] or made_up_reference(
+            written.isoformat(timespec="seconds"), round(centre.x, 5), round(centre.y, 5)
+        )
+        values = {"lon": centre.x, "lat": centre.y, **_moment(run, row["time"])}
+        blank = {"level": None, "personnel": None, "units": None, "generated": False}
+        incident = incidents.setdefault(reference, values | blank)
+        if abs(values["occurred_at"] - incident["occurred_at"]) > LONGEST_INCIDENT:
+            message = _(
+                "An earlier row has this id, weeks apart. If the ids start again each year, "
+                "put the year in them, or choose no column for the incident."
+            )
+            table.refuse(row, "incident", message, "column")
+            continue
+        if values["occurred_at"] < incident["occurred_at"]:
+            incident |= values
+        for name in ("level", "personnel", "generated"):
+            given = [value for value in (incident[name], row[name]) if value is not None]
+            incident[name] = max(given, default=None)
+        # A vehicle that has several rows, one for each change of status, went once.
+        if (reference, name_key(row["call_sign"] or "")) in seen_units:
+            continue
+        if row["call_sign"]:
+            seen_units.add((reference, name_key(row["call_sign"])))
+        if sent := _sent(row, count_columns):
+            units = Counter(incident["units"])
+            for name, count in sent:
+                units[spellings.setdefault(name_key(name), name)] += count
+            incident["units"] = dict(+units)
+    return incidents
+
+
+def _moment(run: Run, written: datetime) -> Values:
+    reading = run.choice("times")
+    if reading == "local" or (written.tzinfo is None and reading != "utc"):
+        moment, clock_zone = written.replace(tzinfo=run.city.zone), run.city.time_zone
+    else:
+        moment, clock_zone = written.replace(tzinfo=written.tzinfo or UTC), ""
+    return {"occurred_at": moment.astimezone(UTC), "clock_zone": clock_zone}
+
+
+def _sent(row: Row, count_columns: dict[str, str]) -> list[tuple[str, int]]:
+    if by_column := [
+        (name, row[field]) for field, name in count_columns.items() if row[field] is not None
+    ]:
+        return by_column
+    if row["vehicles"] is None and not (row["unit_type"] or row["call_sign"]):
+        return []
+    return [(row["unit_type"] or UNTYPED, 1 if row["vehicles"] is None else row["vehicles"])]
+
+
+def time_stands_alone(table: Table) -> bool:
+    """Whether the time column holds only the time of day, so that the date is in another."""
+    if table.columns.get("time") not in table.headers:
+        return False
+    cells = [row[table.headers.index(table.columns["time"])] for row in table.sample]
+    return any(_TIME_OF_DAY.fullmatch(cell.strip()) for cell in cells)
+
+
+def join_dates_and_times(table: Table) -> None:
+    rows, table.rows = table.rows, []
+    for row in rows:
+        try:
+            row["time"] = parse_datetime(f"{row['date']:%Y-%m-%d} {row['time']}")
+            table.rows.append(row)
+        except Unclear:
+            message = _("“%(value)s” is not a time of day. Write it like 14:30.")
+            table.refuse(row, "time", message % {"value": row["time"]})
+
+
+def check_times(run: Run, table: Table, notes: list[str]) -> None:
+    """The hour of the day is what the history is for, so any doubt about it is raised."""
+    times = [row["time"] for row in table.rows]
+    column = table.columns.get("time", "")
+    if len(times) > 1 and all(moment.time() == time() for moment in times):
+        message = _("These are dates with no time of day. Choose a column that has both.")
+        table.problems.append(Problem(message, column=column, option="column"))
+    marked = [moment for moment in times if moment.tzinfo]
+    if not marked or run.choice("times"):
+        return
+    written = _quietest_hour([moment.hour for moment in marked])
+    converted = _quietest_hour([moment.astimezone(run.city.zone).hour for moment in marked])
+    values = {"zone": run.city.time_zone, "written": written, "converted": converted}
+    if len(marked) >= FEWEST_FOR_A_DAILY_RHYTHM and written in NIGHT and converted not in NIGHT:
+        message = _(
+            "The times carry an offset but look like local time: as written, the quietest hour is "
+            "%(written)02d:00, and converted to %(zone)s it would be %(converted)02d:00. "
+            "Say how to read the times."
+        )
+        table.problems.append(Problem(message % values, column=column, option="times"))
+    else:
+        message = _(
+            "The times carry an offset, and count by the hour in %(zone)s. If they are really "
+            "local clock times, say so under “How to read the times”."
+        )
+        notes.append(message % values)
+
+
+def _quietest_hour(hours: list[int]) -> int:
+    counts = np.bincount(hours, minlength=24)
+    return int((np.roll(counts, 1) + counts + np.roll(counts, -1)).argmin())

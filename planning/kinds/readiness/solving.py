@@ -1,0 +1,139 @@
+"""Runs a readiness test and writes down its result. Importing this loads the solver."""
+
+from dataclasses import asdict
+from datetime import datetime
+from typing import Any
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from dispatch.engine.policies import DEFAULT_POLICY, policy_named
+from ierms_core.geometry import to_shapely
+from ierms_core.models import City
+from ierms_core.solver import Deadline
+from planning.engine.readiness.additions import Added, Remedy, close_gaps, with_added
+from planning.engine.readiness.verdict import Verdict, judge, pairs_to_try, worst_first
+from planning.kinds.readiness.form import plan_asked
+from planning.models import Plan
+from planning.registry import Outcome, Parameters, Progress
+from planning.services.readiness_cases import Case, Dispatcher, Setup, problem_of, spread_cases
+from planning.services.readiness_fleet import tested_fleet
+from roads.services.travel import ESTIMATE, active_closures
+
+REMEDY_SECONDS = 120
+
+
+def solve(plan: Plan, progress: Progress) -> Outcome:
+    city, asked = plan.city, plan.parameters
+    setup, notes = _setup(city, asked)
+    sites = list(city.sites.order_by("-lhi", "name", "id")[: asked["most_sites"]])
+    stage = (0.02, 0.6, _("Dispatching in eight winds: %(done)s of %(all)s sites"))
+    singles = spread_cases(city, setup, [[site.pk] for site in sites], progress, stage)
+    burning = [case["sites"][0] for case in singles]
+    fires = pairs_to_try(burning, _verdicts(singles), asked["pair_sites"])
+    stage = (0.6, 0.7, _("Dispatching to two fires at once: %(done)s of %(all)s pairs"))
+    pairs = spread_cases(city, setup, fires, progress, stage)
+    progress(0.7, _("Finding the vehicles that would close the gap"))
+    alone, together = _remedies(setup, singles, pairs, progress)
+    result = {
+        "depots": setup["depots"],
+        "water_unit": city.water_unit,
+        "sites": [
+            {"id": site.pk, "name": site.name, "lhi": site.lhi, "lower_bound": site.lower_bound}
+            for site in sites
+        ],
+        "cases": _ranked(singles, alone),
+        "pairs": _ranked(pairs, together),
+        "additions": _named(setup, alone.added),
+        "pair_additions": _named(setup, together.added),
+    }
+    footprints = [to_shapely(site.footprint).__geo_interface__ for site in sites]
+    warnings = notes + _warnings(city, len(sites), singles + pairs)
+    if not (alone.complete and together.complete):
+        warnings.append(_("The search for vehicles to add ran out of time, and may name too few."))
+    return Outcome("done", result, {"setup": setup, "footprints": footprints}, warnings)
+
+
+def _setup(city: City, asked: Parameters) -> tuple[Setup, list[str]]:
+    fleet, notes = tested_fleet(city, plan_asked(asked), asked["hour"], asked["mutual_aid"])
+    today = timezone.localtime(timezone=city.zone)
+    at = datetime(today.year, today.month, today.day, asked["hour"], 30, tzinfo=city.zone)
+    policy = city.policy
+    if policy_named(policy).published:
+        policy = DEFAULT_POLICY
+        message = _(
+            "The city's policy gives no plan when the fleet falls short, so %(name)s is used."
+        )
+        notes.append(message % {"name": policy})
+    if closures := len(active_closures(city, at)):
+        message = _("Road closures in force at that hour today lengthen the times: %(count)s.")
+        notes.append(message % {"count": closures})
+    if broken := city.vehicles.filter(status="out_of_service").count():
+        notes.append(_("Vehicles out of service today: %(count)s.") % {"count": broken})
+    rules = {"policy": policy, "seconds": city.solve_seconds, "command_rule": city.command_rule}
+    return fleet | rules | {
+        "at": at.isoformat(),
+        "knots": asked["knots"],
+        "limit": asked["limit"],
+    }, notes
+
+
+def _verdicts(cases: list[Case]) -> list[Verdict]:
+    return [Verdict(**case["verdict"]) for case in cases]
+
+
+def _remedies(
+    setup: Setup, singles: list[Case], pairs: list[Case], progress: Progress
+) -> tuple[Remedy, Remedy]:
+    """The vehicles for any one fire, and those on top of them for the pairs."""
+    dispatch, deadline = Dispatcher(setup, progress), Deadline(REMEDY_SECONDS, progress.cancelled)
+    problems = [problem_of(setup, case) for case in singles]
+    alone = close_gaps(problems, _verdicts(singles), dispatch, deadline.share(0.7))
+    problems = [with_added(problem_of(setup, case), alone.added) for case in pairs]
+    verdicts = list(map(judge, problems, dispatch(problems))) if alone.added else _verdicts(pairs)
+    return alone, close_gaps(problems, verdicts, dispatch, deadline)
+
+
+def _ranked(cases: list[Case], remedy: Remedy) -> list[dict[str, Any]]:
+    verdicts = _verdicts(cases)
+    return [
+        {
+            "sites": cases[index]["sites"],
+            "wind": cases[index]["wind"],
+            "exposed": sum(call["urgency"] == "exposure" for call in cases[index]["calls"]),
+            "gap": verdicts[index].gap,
+            **asdict(verdicts[index]),
+            "reasons": cases[index]["reasons"],
+            "gap_with_additions": remedy.verdicts[index].gap,
+        }
+        for index in worst_first(verdicts)
+    ]
+
+
+def _named(setup: Setup, added: Added) -> list[dict[str, Any]]:
+    return [
+        {
+            "depot": setup["depots"][depot]["name"],
+            "vehicle_type": setup["types"][vehicle_type]["name"],
+            "count": count,
+        }
+        for (depot, vehicle_type), count in sorted(added.items())
+    ]
+
+
+def _warnings(city: City, tested: int, cases: list[Case]) -> list[str]:
+    doubts = (
+        (
+            _("Sites not tested, the least hazardous: %(count)s."),
+            city.sites.count() - tested,
+        ),
+        (
+            _("Cases timed by straight-line estimates, for lack of roads: %(count)s."),
+            sum(ESTIMATE in case["sources"] for case in cases),
+        ),
+        (
+            _("Cases with unrated chemicals, which may need more water than shown: %(count)s."),
+            sum(case["lower_bound"] for case in cases),
+        ),
+    )
+    return [text % {"count": count} for text, count in doubts if count > 0]

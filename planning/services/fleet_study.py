@@ -1,0 +1,141 @@
+"""From a city's history, depots and roads to the placement engine's problem."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from dispatch.models import TravelTime, VehicleType
+from ierms_core.errors import Refusal
+from ierms_core.models import City
+from planning.engine.fleet.problem import FleetProblem, check_size
+from planning.engine.forecast.demand import Forecast
+from planning.engine.forecast.periods import period_labels
+from planning.registry import Parameters, Progress
+from planning.services.fleet_sites import Bases, bases
+from planning.services.history import load_history
+from planning.services.survey import Survey, forecast_demand, parse_periods, vehicles_sent
+from roads.services.studies import study_matrix
+from roads.services.traffic import mean_factor
+from roads.services.travel import ESTIMATE
+
+
+@dataclass(frozen=True, eq=False)
+class FleetStudy:
+    survey: Survey
+    starts: list[int]
+    types: list[str]
+    forecast: Forecast
+    bases: Bases
+    problem: FleetProblem
+    other_capacity: np.ndarray | None
+    warnings: list[str]
+    assumptions: list[str]
+
+    @property
+    def periods(self) -> list[str]:
+        return period_labels(self.starts)
+
+
+def build_study(city: City, asked: Parameters, progress: Progress) -> FleetStudy:
+    progress(0.02, _("Learning the demand from the history"))
+    history = load_history(city)
+    history.require_enough()
+    survey, starts = Survey(history, asked["cell_metres"]), parse_periods(asked["periods"])
+    sent = vehicles_sent(history, asked["crew"])
+    if missing := [name for name in sent.types if name not in asked["fleet"]]:
+        message = _("The history now has the type “%(name)s”, which has no fleet. Ask again.")
+        raise Refusal(message % {"name": missing[0]})
+    places = bases(survey, sent.types, asked)
+    check_size(len(starts), len(survey.grid), len(places.names))
+    capacity, other_capacity = _capacities(places, asked["sites"])
+    forecast = forecast_demand(survey, sent, starts)
+    progress.stop_if_cancelled()
+    progress(0.08, _("Working out travel times"))
+    costs, source = _costs(survey, places, starts, progress)
+    factors = dict(VehicleType.objects.filter(city=city).values_list("name", "time_factor"))
+    worst = survey.grid.highest(survey.incident_points, history.levels)
+    problem = FleetProblem(
+        costs=costs,
+        demand=forecast.demand,
+        fleet=np.array([asked["fleet"][name] for name in sent.types]),
+        site_capacity=capacity,
+        limit=asked["limit"],
+        priority_points=tuple(np.flatnonzero(worst >= asked["priority_level"]).tolist()),
+        priority_share=round(asked["priority_percent"] / 100, 6),
+        point_weights=survey.calls(starts) if asked["weights"] == "calls" else None,
+        time_factors=np.array([factors.get(name, 1.0) for name in sent.types]),
+        turnout=places.turnout,
+    )
+    warnings = [*history.notes(), *sent.assumptions, *_travel_warnings(problem, source)]
+    if unowned := [name for name in sent.types if name not in factors]:
+        message = _("The city's fleet has no %(types)s. The numbers of those are this plan's own.")
+        warnings.append(message % {"types": ", ".join(unowned)})
+    assumptions = [*survey.notes(), *_assumptions(survey, problem, asked)]
+    return FleetStudy(
+        survey, starts, sent.types, forecast, places, problem, other_capacity, warnings, assumptions
+    )
+
+
+def _capacities(places: Bases, choice: str) -> tuple[np.ndarray, np.ndarray | None]:
+    """Of the sites asked for, and of the other choice of sites where there is one."""
+    at_depots = places.capacity * places.is_depot
+    chosen, other = (at_depots, places.capacity)[:: 1 if choice == "depots" else -1]
+    if not chosen.any():
+        raise Refusal(_("No site has room for a vehicle. Add depots, or allow free sites."))
+    return chosen, other if other.any() and (other != chosen).any() else None
+
+
+def _costs(
+    survey: Survey, places: Bases, starts: list[int], progress: Progress
+) -> tuple[np.ndarray, str]:
+    city, centres = survey.history.city, survey.plane.to_degrees(survey.grid.centres)
+    minutes, source = study_matrix(
+        city, places.points, centres, progress=lambda _share: progress.stop_if_cancelled()
+    )
+    hours = zip(starts, [*starts[1:], starts[0]], strict=True)
+    return np.array([minutes / mean_factor(city, *period) for period in hours]), source
+
+
+def _travel_warnings(problem: FleetProblem, source: str) -> list[str]:
+    warnings = []
+    if source == ESTIMATE:
+        warnings.append(_("No roads are loaded, so travel times are straight-line estimates."))
+    if cut_off := int(np.isinf(problem.costs[0][:, problem.site_capacity > 0]).all(axis=1).sum()):
+        message = _("No road leads to %(count)s of the cells. Their demand counts as uncovered.")
+        warnings.append(message % {"count": cut_off})
+    if (left := problem.fleet.sum() - problem.site_capacity.sum()) > 0:
+        message = _("The sites have no room for %(count)s of the vehicles, which stay in reserve.")
+        warnings.append(message % {"count": left})
+    return warnings
+
+
+def _assumptions(survey: Survey, problem: FleetProblem, asked: Parameters) -> list[str]:
+    notes = [
+        _(
+            "A cell's demand is the forecast number of vehicles for one incident there, rounded, "
+            "and at least one of each type that it needs at all. Every vehicle is taken as free."
+        )
+    ]
+    compactness = survey.built.compactness
+    if not compactness.any():
+        message = _("No buildings are loaded, so every site has room for %(count)s vehicles.")
+        notes.append(message % {"count": asked["low_capacity"]})
+    elif compactness.max() <= asked["low_compactness"]:
+        message = _(
+            "Every cell is in the lowest class of compactness, so every site has room for "
+            "%(count)s vehicles. Breaks at %(low).2g and %(medium).2g would split this city's "
+            "built cells in thirds."
+        )
+        low, medium = np.quantile(compactness[compactness > 0], [1 / 3, 2 / 3])
+        notes.append(message % {"count": asked["low_capacity"], "low": low, "medium": medium})
+    if not problem.priority_points:
+        message = _("No incident is of level %(level)g or more, so no cell has priority.")
+        notes.append(message % {"level": asked["priority_level"]})
+    if (problem.costs == problem.costs[0]).all():
+        notes.append(
+            _("Travel times are the same in every period: no traffic period changes them.")
+        )
+    if TravelTime.objects.filter(depot__city=survey.history.city).exists():
+        notes.append(_("The city's travel-time table is not used, as it has no times to cells."))
+    return notes

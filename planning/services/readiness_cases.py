@@ -1,0 +1,181 @@
+"""Readiness cases: the real hazard assessment and dispatch, shared out as jobs."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import asdict
+from datetime import datetime
+from typing import Any, NamedTuple
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from dispatch.engine import problem as engine
+from dispatch.engine.result import Result
+from dispatch.models import Depot
+from dispatch.services.travel import base_minutes
+from hazard.engine.assessment import Place, assess
+from hazard.engine.fires import Fire
+from hazard.engine.wind import Wind
+from hazard.models import Site
+from hazard.services.assessment import ids_near, rules_of
+from hazard.services.loading import load_sites
+from ierms_core.errors import Refusal
+from ierms_core.geometry import point
+from ierms_core.jobs import queue, runner
+from ierms_core.models import City, Job
+from planning.engine.readiness.verdict import WINDS, judge
+from planning.registry import Progress
+
+CASES_JOB = "planning.readiness_cases"
+FIRES_PER_JOB = 4
+POLL_SECONDS = 0.2
+
+Setup = dict[str, Any]  # The fleet, the time and the rules that every case shares, as JSON.
+Case = dict[str, Any]
+
+
+def problem_of(setup: Setup, case: Case) -> engine.Problem:
+    return engine.Problem(
+        [engine.VehicleType(**kind) for kind in setup["types"]],
+        [
+            engine.Depot(base["name"], base["fleet"], base["turnout_minutes"], base["mutual_aid"])
+            for base in setup["depots"]
+        ],
+        [engine.Call(**call) for call in case["calls"]],
+        np.nan_to_num(np.array(case["minutes"], dtype=float), nan=np.inf),
+        setup["command_rule"],
+        setup["limit"],
+    )
+
+
+class Dispatcher:
+    """The city's dispatch. Many winds give the same calls, and those are solved once."""
+
+    def __init__(self, setup: Setup, progress: Progress) -> None:
+        self.setup, self.progress = setup, progress
+        self._solved: dict[tuple[str, bytes], Result] = {}
+
+    def __call__(self, problems: Sequence[engine.Problem]) -> list[Result]:
+        from dispatch.engine.solve import solve
+
+        results = []
+        for problem in problems:
+            self.progress.stop_if_cancelled()
+            key = repr((problem.calls, problem.depots)), problem.base_minutes.tobytes()
+            if key not in self._solved:
+                self._solved[key] = solve(problem, self.setup["policy"], self.setup["seconds"])
+            results.append(self._solved[key])
+        return results
+
+
+def run_cases(city: City, setup: Setup, fires: list[list[int]], progress: Progress) -> list[Case]:
+    """One site burns in each of the winds. Two burn in the wind that puts the most at stake."""
+    assessed = [_calls_by_wind(city, sites, setup["knots"]) for sites in fires]
+    called = {call.site_id for winds in assessed for calls in winds.values() for call in calls}
+    travel = _travel(city, setup, list(city.sites.filter(pk__in=called)))
+    dispatch, cases = Dispatcher(setup, progress), []
+    for sites, winds in zip(fires, assessed, strict=True):
+        worst = max(winds, key=lambda wind: sum(call.rlhi * call.demand for call in winds[wind]))
+        for degrees in winds if len(sites) == 1 else [worst]:
+            calls = winds[degrees]
+            case = {"sites": sites, "wind": degrees, **_case(calls, travel)}
+            problem = problem_of(setup, case)
+            (result,) = dispatch([problem])
+            reasons = [f"{calls[item.call].name}: {item.reason}" for item in result.shortfalls]
+            cases.append(case | {"verdict": asdict(judge(problem, result)), "reasons": reasons})
+    return cases
+
+
+def _calls_by_wind(city: City, site_ids: list[int], knots: float) -> dict[int, list[Place]]:
+    """What a what-if gives in each wind, with the sites loaded once: that is most of the work."""
+    burning = load_sites(city.sites.filter(pk__in=site_ids), outlined=site_ids)
+    if len(burning) < len(site_ids):
+        raise Refusal(_("A site was deleted during the test. Run it again."))
+    near = ids_near(city, [site.footprint for site in burning.values()]) - set(site_ids)
+    sites = [*burning.values(), *load_sites(city.sites.filter(pk__in=near)).values()]
+    fires, rules = [Fire(site, burning[site], None) for site in site_ids], rules_of(city)
+    calls = {}
+    for degrees in WINDS:
+        places = assess(sites, fires, Wind(degrees, knots), rules).places
+        calls[degrees] = sorted((p for p in places if p.demand), key=lambda p: not p.burning)
+    return calls
+
+
+class _Entrance(NamedTuple):
+    site_id: int
+    point: tuple[float, float]
+
+
+def _travel(city: City, setup: Setup, sites: list[Site]) -> dict[Any, tuple[Any, Any]]:
+    """Each site's minutes from the depots, None where no road leads, and their sources."""
+    depots = [
+        Depot(pk=base["depot_id"], location=point(base["lon"], base["lat"]))
+        for base in setup["depots"]
+    ]
+    entrances = [_Entrance(site.pk, site.entrance) for site in sites]
+    minutes, sources = base_minutes(city, depots, entrances, datetime.fromisoformat(setup["at"]))
+    return {
+        site.pk: ([None if np.isinf(each) else each for each in row], list(used))
+        for site, row, used in zip(sites, minutes.tolist(), sources, strict=True)
+    }
+
+
+def _case(calls: list[Place], travel: dict[Any, tuple[Any, Any]]) -> Case:
+    return {
+        "calls": [
+            {
+                "name": call.name,
+                "rlhi": call.rlhi,
+                "demand": call.demand,
+                "urgency": "fire" if call.burning else "exposure",
+            }
+            for call in calls
+        ],
+        "minutes": [travel[call.site_id][0] for call in calls],
+        "sources": sorted({source for call in calls for source in travel[call.site_id][1]}),
+        "lower_bound": any(call.lower_bound for call in calls),
+    }
+
+
+def spread_cases(
+    city: City,
+    setup: Setup,
+    fires: list[list[int]],
+    progress: Progress,
+    stage: tuple[float, float, str],
+) -> list[Case]:
+    """Any free worker takes a part. This job works too, so that one worker is enough.
+
+    `stage` is the progress at the start and at the end, and a message with `done` and `all`.
+    """
+    run = progress.run
+    if run is None:
+        return run_cases(city, setup, fires, progress)
+    parts = [fires[start : start + FIRES_PER_JOB] for start in range(0, len(fires), FIRES_PER_JOB)]
+    ids = [
+        queue.enqueue(run.actor, city, CASES_JOB, parent=run.job, setup=setup, fires=part).pk
+        for part in parts
+    ]
+    jobs, (start, end, message) = Job.objects.filter(pk__in=ids).order_by("id"), stage
+    try:
+        while open_jobs := list(jobs.exclude(state=Job.State.DONE).only("state", "message")):
+            run.stop_if_cancelled()
+            done = len(ids) - len(open_jobs)
+            text = message % {"done": min(done * FIRES_PER_JOB, len(fires)), "all": len(fires)}
+            progress(start + (end - start) * done / len(ids), text)
+            _help_with(open_jobs)
+        return [case for cases in jobs.values_list("result", flat=True) for case in cases]
+    finally:
+        jobs.delete()
+
+
+def _help_with(jobs: list[Job]) -> None:
+    for job in jobs:
+        if job.state == Job.State.FAILED:
+            raise Refusal(job.message)
+        if job.state == Job.State.CANCELLED:
+            raise runner.Cancelled
+    # From the far end, since the workers take them from the front.
+    waiting = [job for job in jobs if job.state == Job.State.QUEUED]
+    if not (waiting and runner.run(waiting[-1].pk)):
+        time.sleep(POLL_SECONDS)

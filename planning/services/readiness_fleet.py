@@ -1,0 +1,108 @@
+"""The fleet that a readiness test is run against: today's, or a plan's."""
+
+from collections import Counter
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from dispatch.engine.problem import VehicleType
+from dispatch.services.fleet_state import whole_fleet
+from dispatch.services.problems import engine_depots, engine_types
+from ierms_core.errors import Refusal
+from ierms_core.models import City
+from planning.engine.forecast.periods import period_of
+from planning.models import Plan
+from planning.services.stations import open_stations
+from roads.engine.geo import norm, to_xyz
+
+
+@dataclass
+class Base:
+    name: str
+    lon: float
+    lat: float
+    depot_id: int | None
+    turnout_minutes: float
+    mutual_aid: bool = False
+    fleet: Counter[str] = field(default_factory=Counter)
+
+
+def tested_fleet(
+    city: City, plan: Plan | None, hour: int, mutual_aid: bool
+) -> tuple[dict[str, Any], list[str]]:
+    """The depots and vehicle types as JSON, and what was assumed."""
+    fleet = whole_fleet(city)
+    types = engine_types(fleet)
+    today = [
+        Base(d.name, *d.location.coords, d.pk, d.turnout_minutes, d.mutual_aid, Counter(held.fleet))
+        for d, held in zip(fleet.depots, engine_depots(fleet), strict=True)
+    ]
+    own, notes = [base for base in today if not base.mutual_aid], []
+    if plan and plan.kind == "fleet":
+        own, notes = _of_fleet_plan(plan, own, types, hour)
+    elif plan:
+        own, notes = _of_station_plan(plan, own)
+    if not (own and types):
+        raise Refusal(_("The city has no depot with vehicles to test. Add its fleet first."))
+    bases = own + [base for base in today if base.mutual_aid and mutual_aid]
+    depots = [vars(base) | {"fleet": dict(base.fleet)} for base in bases]
+    return {"depots": depots, "types": list(map(asdict, types))}, notes
+
+
+def _of_fleet_plan(
+    plan: Plan, today: list[Base], types: list[VehicleType], hour: int
+) -> tuple[list[Base], list[str]]:
+    result, known = plan.result, {kind.name for kind in types}
+    planned = known & set(result["types"])
+    if not planned:
+        message = _(
+            "None of the plan's types (%(types)s) is in the city's fleet, so the water that they "
+            "carry is unknown. Map the history's unit types to vehicle types, and plan again."
+        )
+        raise Refusal(message % {"types": ", ".join(result["types"])})
+    period = int(period_of(np.array(hour), result["period_starts"]))
+    depots = {base.depot_id: base for base in today}
+    for base in today:
+        base.fleet = Counter({name: n for name, n in base.fleet.items() if name not in planned})
+    bases = list(today)
+    for site, counts in zip(result["sites"], result["placement"][period], strict=True):
+        placed = {name: n for name, n in zip(result["types"], counts, strict=True) if name in known}
+        if any(placed.values()):
+            new = Base(site["name"], site["lon"], site["lat"], None, site["turnout_minutes"])
+            if (base := depots.get(site["depot_id"], new)) is new:
+                bases.append(new)
+            base.fleet += Counter(placed)
+    notes = [
+        _("Vehicles stand where the plan has them in %(period)s.")
+        % {"period": result["periods"][period]}
+    ]
+    if unplanned := sorted(known - planned):
+        message = _("The plan does not place %(types)s. Those stay at today's depots.")
+        notes.append(message % {"types": ", ".join(unplanned)})
+    if unknown := sorted(set(result["types"]) - known):
+        message = _("The city's fleet has no %(types)s, so the plan's are left out.")
+        notes.append(message % {"types": ", ".join(unknown)})
+    return bases, notes
+
+
+def _of_station_plan(plan: Plan, today: list[Base]) -> tuple[list[Base], list[str]]:
+    depots = {base.depot_id: base for base in today}
+    turnout = float(np.mean([base.turnout_minutes for base in today] or [0]))
+    bases = [
+        depots.pop(station.depot_id, None)
+        or Base(station.name, station.lon, station.lat, None, turnout)
+        for station in open_stations(plan)
+    ]
+    places = to_xyz(np.reshape([(base.lon, base.lat) for base in bases], (-1, 2)))
+    for closed in depots.values() if bases else ():
+        metres = norm(places - to_xyz(np.array([(closed.lon, closed.lat)])))
+        for name in closed.fleet.elements():
+            emptiest = np.lexsort((metres, [base.fleet.total() for base in bases]))[0]
+            bases[emptiest].fleet[name] += 1
+    note = _(
+        "A station plan places no vehicles. Depots that stay keep theirs, and each vehicle of a "
+        "depot that closes goes to the station that has the fewest."
+    )
+    return bases, [note]

@@ -1,0 +1,125 @@
+import time
+
+import pytest
+from django.urls import reverse
+
+from dispatch.models import Depot, Vehicle, VehicleType
+from dispatch.services.what_if import what_if
+from hazard.engine.wind import Wind
+from hazard.services.assessment import SiteFire
+from ierms_core.errors import Refusal
+from ierms_core.geometry import point
+from ierms_core.imports.service import import_file
+from ierms_core.jobs import queue, runner
+from ierms_core.models import Job
+from ierms_core.roles import SYSTEM
+from ierms_site.demo.load import load_fictional_city
+from planning.engine.readiness.verdict import Verdict, judge
+from planning.hooks import readiness as hook
+from planning.services import exports, readiness_cases
+from planning.services.plans import create_plan
+from tests.background import wait_for
+from tests.planning.test_fleet_plans import solved
+
+SITES = """site,lat,lon,lhi,demand
+North works,26.01,51.5,9,7000
+North store,26.01,51.52,2,1000
+South works,25.91,51.5,9,7000
+"""
+
+
+@pytest.fixture
+def two_depots(city, tmp_path):
+    """Each depot is in time only for the sites at its own end."""
+    (tmp_path / "sites.csv").write_text(SITES)
+    import_file(SYSTEM, city, "sites", tmp_path / "sites.csv")
+    pump = VehicleType.objects.create(city=city, name="Pump", capacity=1000)
+    tanker = VehicleType.objects.create(city=city, name="Tanker", capacity=3000)
+    for name, lat in (("North", 26.0), ("South", 25.9)):
+        depot = Depot.objects.create(city=city, name=name, location=point(51.5, lat))
+        for number, kind in enumerate((pump, tanker, tanker)):
+            Vehicle.objects.create(
+                city=city, name=f"{name}{number}", depot=depot, vehicle_type=kind
+            )
+    return city
+
+
+def failing(plan):
+    names = {site["id"]: site["name"] for site in plan.result["sites"]}
+    return {names[case["sites"][0]] for case in plan.result["cases"] if case["gap"]}
+
+
+def test_lost_tankers_show_and_the_named_vehicles_close_the_gap(two_depots, client_with):
+    city = two_depots
+    assert failing(solved(city, "readiness")) == set()
+    city.vehicles.filter(depot__name="North", vehicle_type__name="Tanker").delete()
+
+    plan = solved(city, "readiness")
+
+    assert failing(plan) == {"North works"}
+    assert plan.result["additions"] == [{"depot": "North", "vehicle_type": "Tanker", "count": 2}]
+    assert plan.result["pairs"][0]["water_short"] == 6000
+    assert not any(case["gap_with_additions"] for case in plan.result["pairs"])
+    page = client_with("viewer").get(reverse("plan", args=[city.slug, plan.pk])).text
+    assert "Cases that fall short: 8 of 24" in page
+    assert b"North works" in exports.export(plan, "geojson")
+    assert exports.export(plan, "xlsx").startswith(b"PK")
+    north, tanker = city.depots.get(name="North"), city.vehicle_types.get(name="Tanker")
+    for name in "AB":
+        Vehicle.objects.create(city=city, name=name, depot=north, vehicle_type=tanker)
+    assert failing(solved(city, "readiness")) == set()
+
+
+def test_cases_are_the_what_ifs_of_the_control_room(db):
+    city = load_fictional_city(fire=False)
+    city.vehicles.filter(vehicle_type__name__in=["Tanker", "Foam tender"]).delete()
+    result = solved(city, "readiness", most_sites=2, pair_sites=2).result
+    assert len({case["weighted_water_short"] for case in result["cases"]}) > 1
+    for case in result["cases"][::3] + result["pairs"]:
+        fires = [SiteFire(site, site) for site in case["sites"]]
+        outcome = what_if(city, fires, Wind(case["wind"], 15))
+        expected = judge(outcome.problem, outcome.result)
+        found = Verdict(**{name: case[name] for name in Verdict.__annotations__})
+        assert found.severity[:4] == pytest.approx(expected.severity[:4])
+
+
+def test_station_plan_moves_the_vehicles_of_closed_depots(two_depots):
+    stations = solved(two_depots, "stay", stations=1)
+    (depot,) = solved(two_depots, "readiness", plan=stations.pk).result["depots"]
+    assert depot["fleet"] == {"Pump": 2, "Tanker": 4}
+
+
+def test_workers_share_the_cases(two_depots, workers, monkeypatch):
+    monkeypatch.setattr(readiness_cases, "FIRES_PER_JOB", 1)
+    # The test's own job takes no part, so that only another worker can finish it.
+    monkeypatch.setattr(readiness_cases, "_help_with", lambda jobs: time.sleep(0.05))
+    plan = create_plan(SYSTEM, two_depots, "readiness")
+    wait_for(lambda: Job.objects.get(pk=plan.job_id).finished)
+    plan.refresh_from_db()
+    assert (len(plan.result["cases"]), len(plan.result["pairs"])) == (24, 3)
+    assert not plan.job.children.exists()
+
+
+@pytest.mark.parametrize("state", ["failed", "cancelled"])
+def test_a_lost_part_leaves_no_partial_answer(two_depots, monkeypatch, state):
+    plan = create_plan(SYSTEM, two_depots, "readiness")
+
+    def stop(*arguments):
+        if state == "failed":
+            raise Refusal("No luck")
+        queue.cancel(plan.job)
+        raise runner.Cancelled
+
+    monkeypatch.setattr(hook, "run_cases", stop)
+    runner.run(plan.job_id)
+    plan.refresh_from_db()
+    assert (plan.status, plan.job.state) == ("", state)
+
+
+def test_nothing_to_test_is_refused(city, two_depots):
+    city.vehicles.all().delete()
+    with pytest.raises(Refusal, match="no depot with vehicles"):
+        create_plan(SYSTEM, city, "readiness")
+    city.sites.all().delete()
+    with pytest.raises(Refusal, match="no site to set on fire"):
+        create_plan(SYSTEM, city, "readiness")
