@@ -15,15 +15,23 @@ app.conf.update(
     broker_url=settings.IERMS_REDIS_URL or "memory://",
     # The Job row is the truth, and lost messages are sent again, so sending fails fast.
     task_publish_retry=False,
-    broker_transport_options={"socket_connect_timeout": 1, "socket_timeout": 5, "max_retries": 0},
+    broker_transport_options={
+        "socket_connect_timeout": 1,
+        "socket_timeout": 5,
+        "max_retries": 0,
+    },
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
     task_ignore_result=True,
     task_acks_late=True,
     worker_prefetch_multiplier=1,
-    worker_hijack_root_logger=False,
     beat_schedule_filename=str(settings.IERMS_HOME / "schedule"),
 )
+
+
+@signals.setup_logging.connect
+def _keep_our_logging(**_signal: Any) -> None:
+    """Having a listener here stops Celery from replacing the handlers in `settings`."""
 
 
 @signals.worker_init.connect

@@ -15,6 +15,7 @@ usage: ierms COMMAND [ARGUMENTS]
   route     Give the time and distance by road between two points
   solve     Solve a problem file; needs no database
   token     Print an API token for a user
+  unlock    End a lockout, or switch off the login codes of a lost phone
   backup    Write everything stored to one file
   restore   Read such a file back
 

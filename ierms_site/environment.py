@@ -69,6 +69,19 @@ def redis_url() -> str:
     return _url("IERMS_REDIS_URL", ("redis", "rediss"), "redis://host:6379/0")
 
 
+def tile_url() -> str:
+    return text("IERMS_TILE_URL", "https://tile.openstreetmap.org/{z}/{x}/{y}.png")
+
+
+def tile_origins() -> list[str]:
+    """Where pages may load pictures from, besides this server."""
+    url = tile_url()
+    if url and not (url.startswith(("https://", "http://", "/")) and "{z}" in url):
+        raise Refusal("IERMS_TILE_URL must be empty, or look like https://host/{z}/{x}/{y}.png")
+    scheme, _, host = [*url.split("/"), "", ""][:3]
+    return [f"{scheme}//{host.replace('{s}', '*')}"] if scheme else []
+
+
 def database(folder: Path) -> dict[str, Any]:
     schemes = ("postgis", "postgres", "postgresql")
     url = _url("IERMS_DATABASE_URL", schemes, "postgis://user:password@host:5432/ierms")

@@ -1,6 +1,7 @@
 from pathlib import Path
 
 from ierms_site import environment, native_libraries
+from ierms_site.security_settings import *  # noqa: F403
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel carries templates and static files inside this package, a checkout beside it.
@@ -8,9 +9,7 @@ _ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 
 IERMS_HOME = environment.home()
 IERMS_REDIS_URL = environment.redis_url()
-IERMS_TILE_URL = environment.text(
-    "IERMS_TILE_URL", "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
-)
+IERMS_TILE_URL = environment.tile_url()
 IERMS_TILE_ATTRIBUTION = environment.text("IERMS_TILE_ATTRIBUTION", "© OpenStreetMap contributors")
 IERMS_CELERY_APP = "ierms_site.celery"
 IERMS_NO_DEMO = environment.flag("IERMS_NO_DEMO")
@@ -19,7 +18,6 @@ IERMS_JOBS_INLINE = False
 
 DEBUG = environment.flag("IERMS_DEBUG")
 SECRET_KEY = environment.secret_key(IERMS_HOME)
-ALLOWED_HOSTS = environment.words("IERMS_ALLOWED_HOSTS", "localhost,127.0.0.1,[::1]")
 
 DATABASES = {"default": environment.database(IERMS_HOME)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
@@ -37,6 +35,10 @@ INSTALLED_APPS = [
     "django.contrib.humanize",
     "django.contrib.gis",
     "django.forms",
+    "axes",
+    "csp",
+    "django_otp",
+    "django_otp.plugins.otp_totp",
     "django_filters",
     "django_htmx",
     "leaflet",
@@ -54,6 +56,9 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "ierms_site.middleware.log_requests",
+    "ierms_site.middleware.keep_private",
+    "csp.middleware.CSPMiddleware",
     "django.middleware.gzip.GZipMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
@@ -64,6 +69,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 
 ROOT_URLCONF = "ierms_site.urls"
@@ -91,14 +97,6 @@ STATICFILES_DIRS = [_ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True
 WHITENOISE_MAX_AGE = 0
 
-LOGIN_URL = "login"
-LOGIN_REDIRECT_URL = "home"
-LOGOUT_REDIRECT_URL = "login"
-AUTH_PASSWORD_VALIDATORS = [
-    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
-    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
-]
-
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English")]
 FORMAT_MODULE_PATH = "ierms_site.formats"
@@ -111,6 +109,7 @@ REST_FRAMEWORK = {
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["ierms_core.rest.permissions.HasRole"],
+    "DEFAULT_THROTTLE_CLASSES": ["ierms_core.rest.throttling.PerUser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PAGINATION_CLASS": "ierms_core.rest.pagination.Pages",
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
@@ -124,6 +123,11 @@ SPECTACULAR_SETTINGS = {
     "VERSION": "1",
     "SCHEMA_PATH_PREFIX": r"/api/v1(/cities/\{slug\})?",
     "COMPONENT_SPLIT_REQUEST": True,
+    "ENUM_NAME_OVERRIDES": {
+        "IncidentState": "dispatch.models.Incident.State",
+        "JobState": "ierms_core.models.Job.State",
+        "RecommendationState": "dispatch.models.Recommendation.State",
+    },
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_PERMISSIONS": ["ierms_core.rest.permissions.HasRole"],
     "SWAGGER_UI_DIST": "SIDECAR",
@@ -131,10 +135,16 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
 }
 
+_JSON_LOGS = environment.flag("IERMS_JSON_LOGS")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "handlers": {"stderr": {"class": "logging.StreamHandler"}},
+    "formatters": {"line": {"()": f"ierms_site.logs.{'Json' if _JSON_LOGS else 'Text'}Formatter"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "line"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"django": {"handlers": [], "level": "ERROR"}},
+    "loggers": {
+        "django": {"handlers": [], "level": "ERROR"},
+        "waitress.queue": {"level": "ERROR"},
+        "ierms": {"level": "INFO" if _JSON_LOGS else "WARNING"},
+    },
 }

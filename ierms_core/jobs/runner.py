@@ -17,7 +17,7 @@ from ierms_core.jobs import registry
 from ierms_core.models import Job
 from ierms_core.roles import Actor
 
-logger = logging.getLogger(__name__)
+logger = logging.getLogger("ierms.jobs")
 
 CLAIM = timedelta(seconds=15)
 HEARTBEAT_SECONDS = 0.5
@@ -102,6 +102,7 @@ def finish(claimed: QuerySet[Job], outcome: dict[str, Any]) -> None:
         job = claimed.select_for_update().first()
         if job and claimed.update(finished_at=timezone.now(), claimed_until=None, **outcome):
             job.message = outcome["message"]
+            logger.info("Job %s is %s", job, outcome["state"], extra={"facts": {"job": job.pk}})
             if outcome["state"] == Job.State.FAILED:
                 job_failed.send(Job, job=job)
 

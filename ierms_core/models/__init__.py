@@ -6,4 +6,14 @@ from ierms_core.models.record import Record, Topic
 from ierms_core.models.token import ApiToken
 from ierms_core.models.upload import Upload
 
-__all__ = ["ApiToken", "AuditEntry", "Change", "City", "Job", "Record", "Topic", "Upload", "WaterUnit"]
+__all__ = [
+    "ApiToken",
+    "AuditEntry",
+    "Change",
+    "City",
+    "Job",
+    "Record",
+    "Topic",
+    "Upload",
+    "WaterUnit",
+]

@@ -2,7 +2,7 @@ from bisect import bisect_right
 from typing import Any
 
 from django import template
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 
 register = template.Library()
 
@@ -21,10 +21,7 @@ def hazard_index(value: float, lower_bound: bool = False) -> dict[str, Any]:
 @register.inclusion_tag("parts/section_link.html", takes_context=True)
 def section_link(context: Any, name: str, label: str, exact: bool = False) -> dict[str, Any]:
     """A link to a page of the city, marked while the reader is on it or below it."""
-    try:
-        address = reverse(name, args=[context["city"].slug])
-    except NoReverseMatch:
-        address = f"/c/{context['city'].slug}/{name}/"
+    address = reverse(name, args=[context["city"].slug])
     here = context["request"].path
     current = here == address if exact else here.startswith(address)
     return {"address": address, "label": label, "current": current}

@@ -1,18 +1,26 @@
+"""/healthz says whether fires can be handled, /readyz whether everything works."""
+
 from django.contrib.auth.decorators import login_not_required
-from django.db import DatabaseError
 from django.http import HttpRequest, JsonResponse
 from django.urls import path
 
-from ierms_core.models import City
+from ierms_site import health
+
+
+def _answer(down: list[str]) -> JsonResponse:
+    return JsonResponse(
+        {"status": "down" if down else "ok", "down": down}, status=503 if down else 200
+    )
 
 
 @login_not_required
-def health(request: HttpRequest) -> JsonResponse:
-    try:
-        City.objects.exists()
-    except DatabaseError:
-        return JsonResponse({"status": "down", "down": ["database"]}, status=503)
-    return JsonResponse({"status": "ok", "down": []})
+def alive(request: HttpRequest) -> JsonResponse:
+    return _answer(health.database_down())
 
 
-routes = [path("healthz", health, name="health")]
+@login_not_required
+def ready(request: HttpRequest) -> JsonResponse:
+    return _answer(health.database_down() + health.background_down())
+
+
+routes = [path("healthz", alive, name="health"), path("readyz", ready, name="readiness")]

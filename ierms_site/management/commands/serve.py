@@ -9,18 +9,23 @@ from waitress.server import create_server
 
 from ierms_core.commands import DatabaseCommand
 from ierms_core.errors import Refusal
+from ierms_site import environment
 from ierms_site.first_start import prepare_first_start
 
 THREADS = 8
 UPLOAD_LIMIT_BYTES = 256 * 1024 * 1024
+BEHIND_A_PROXY: dict[str, Any] = {
+    "trusted_proxy": "*",
+    "trusted_proxy_headers": "x-forwarded-proto x-forwarded-for",
+}
 
 
 class Command(DatabaseCommand):
-    help = "Serve the application. The first start prints the admin's password."
+    help = "Serve the application. The first start prints the admin's password, once."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("--host", default="127.0.0.1")
-        parser.add_argument("--port", type=int, default=8000)
+        parser.add_argument("--host", default=environment.text("IERMS_HOST") or "127.0.0.1")
+        parser.add_argument("--port", type=int, default=environment.text("IERMS_PORT") or 8000)
 
     def handle(self, *args: Any, host: str, port: int, **options: Any) -> None:
         listener = _listen(host, port)
@@ -37,6 +42,7 @@ class Command(DatabaseCommand):
             asyncore_use_poll=True,
             max_request_body_size=UPLOAD_LIMIT_BYTES,
             ident="IERMS",
+            **(BEHIND_A_PROXY if settings.IERMS_HTTPS else {}),
         )
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
         print(f"IERMS is serving on http://{host}:{listener.getsockname()[1]}/", flush=True)
