@@ -1,13 +1,12 @@
 """Inventory imports into an empty embedded database, from the file to the commit."""
 
 import csv
-import os
 import random
-import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
 
+from benchmarks.database import embedded_database
 from benchmarks.harness import Row, duration, timed, with_peak_memory
 from hazard.library import read_library
 
@@ -31,21 +30,13 @@ def write_inventory(path: Path, rows: int) -> float:
 
 
 def import_rows(rows: int) -> dict[str, float]:
-    with tempfile.TemporaryDirectory() as home:
-        os.environ.pop("IERMS_DATABASE_URL", None)
-        os.environ.update(IERMS_HOME=home, DJANGO_SETTINGS_MODULE="ierms_site.settings")
-        import django
-
-        django.setup()
-        from django.db import connection
+    with embedded_database() as home:
         from django.db.models import Sum
 
         from hazard.models import Stock
-        from ierms_core.commands import ensure_database
         from ierms_core.imports.service import import_file
         from ierms_core.roles import COMMAND_LINE
 
-        ensure_database()
         path = Path(home, "inventory.csv")
         tonnes = write_inventory(path, rows)
         reports: dict[float, tuple[str, float]] = {}
@@ -59,7 +50,6 @@ def import_rows(rows: int) -> dict[str, float]:
         stored = Stock.objects.aggregate(tonnes=Sum("tonnes"))["tonnes"]
         if Stock.objects.count() != rows or abs(stored / tonnes - 1) > 1e-9:
             raise AssertionError("The stored stocks are not the file's.")
-        connection.close()
     return {"seconds": seconds, "writing": writing, "reports": len(reports)}
 
 

@@ -11,12 +11,12 @@ from hazard.importers.site_drafts import (
     shape_fault,
 )
 from hazard.importers.uses import Uses
-from hazard.models import WHOLE_SITE
+from hazard.models import WHOLE_SITE, Cluster
 from ierms_core.errors import Refusal
 from ierms_core.files.cleaning import name_key
 from ierms_core.files.table import Row, Table
 from ierms_core.geometry import to_shapely, to_stored
-from ierms_core.imports.names import Agreement
+from ierms_core.imports.names import Agreement, Names
 from ierms_core.imports.report import some
 
 _STORED = {
@@ -62,18 +62,24 @@ def _divide(draft: SiteDraft, clusters: list[str]) -> None:
     """`clusters` is 1, the 3 x 3 grid, or a list of names."""
     word = name_key("".join(clusters)).replace(" ", "").removesuffix(".0")
     if word in _GRID:
-        for number, (name, cell) in enumerate(split_in_nine(to_shapely(draft.site.footprint))):
-            if number == 0 and len(draft.clusters.all()) > 1:
-                return
-            cluster = next(iter(draft.clusters.all()), None) if number == 0 else None
-            draft.edit_cluster(
-                cluster or draft.cluster(name), {"name": name, "footprint": to_stored(cell)}
-            )
+        _split(draft)
     elif word.isdigit() and word != "1":
         raise Refusal(_("Write 1, 9 for the 3 x 3 grid, or names with semicolons between them."))
     elif word != "1":
         for name in clusters:
             draft.cluster(name)
+
+
+def _split(draft: SiteDraft) -> None:
+    """As on the site's page: a site of one cluster is split, and that one is the first cell."""
+    stored = draft.clusters.all()
+    if len(stored) > 1:
+        return
+    draft.clusters = Names()
+    for name, cell in split_in_nine(to_shapely(draft.site.footprint)):
+        cluster = stored.pop() if stored else Cluster(site=draft.site)
+        draft.edit_cluster(cluster, {"name": name, "footprint": to_stored(cell)})
+        draft.clusters.add(cluster)
 
 
 def _describe_cluster(table: Table, draft: SiteDraft, rows: list[Row]) -> None:

@@ -5,6 +5,7 @@ from enum import Enum, auto
 from functools import cached_property
 
 from ierms_core import units
+from ierms_core.text import gettext as _
 
 
 class Type(Enum):
@@ -39,7 +40,13 @@ class Field:
 
     @property
     def label(self) -> str:
-        return self.name.replace("_", " ")
+        spelt_out = {"lat": _("latitude"), "lon": _("longitude"), "cas": _("CAS number")}
+        spelt_out |= {
+            "lhi": _("assessed LHI"),
+            "comah": _("COMAH class"),
+            "un_number": _("UN number"),
+        }
+        return spelt_out.get(self.name, self.name.replace("_", " "))
 
     @cached_property
     def dimensions(self) -> tuple[str, ...]:

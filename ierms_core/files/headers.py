@@ -135,7 +135,7 @@ def _take(
             message = _("Both “%(one)s” and “%(other)s” could be the %(name)s. Choose one.")
             one, rival = columns.headers[index], columns.headers[other]
             values = {"one": one, "other": rival, "name": wanted.label}
-            columns.problems.append(Problem(message % values, option="column"))
+            columns.problems.append(Problem(message % values, column=one, option="column"))
 
 
 def _plausible(wanted: Field, header: str, first: Any, rest: Any) -> bool:

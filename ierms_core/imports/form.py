@@ -43,6 +43,7 @@ class Choices:
             header: " · ".join(dict.fromkeys(filter(None, cells)))
             for header, *cells in zip(headers, *self.report["sample"], strict=True)
         }
+        rivals = {e["column"] for e in self.report["errors"] if e["option"] == "column"} - {""}
         controls = []
         for wanted in with_parts(self.kind.fields_for(self.city)) if headers else ():
             header = found.get(wanted.name, "")
@@ -54,7 +55,8 @@ class Choices:
                     header if header in headers else "",
                     choices,
                     examples.get(header, ""),
-                    needed=wanted.required and not {wanted.name, wanted.alternative} & set(found),
+                    needed=header in rivals
+                    or (wanted.required and not {wanted.name, wanted.alternative} & set(found)),
                 )
             )
         return controls
@@ -121,7 +123,8 @@ class Choices:
         for control in (*self.columns(), *self.options(), *answers):
             value = data.get(control.name, control.value)
             group, _dot, name = control.name.partition(".")
-            if value == control.value:
+            # Of two rival columns, the one shown may be the one that the user wants.
+            if value == control.value and not (control.needed and value):
                 continue
             if group == "option":
                 settings[name] = value.strip()

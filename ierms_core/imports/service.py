@@ -63,7 +63,9 @@ def import_file(
         if dry_run or report.stale:
             return report
         progress(0.7, _("Saving"))
-        if not plan.changes or _write(importer, run, plan, report, (stamp, topics)):
+        if not (plan.changes or target.pk == STAND_IN) or _write(
+            importer, run, plan, report, (stamp, topics)
+        ):
             report.written = True
             return report
     raise Conflict(
@@ -125,7 +127,7 @@ def _write(
                 return False
             if is_new:
                 city = cities.create_city(run.actor, city.name)
-            if plan.write:
+            if plan.changes and plan.write:
                 plan.write(city)
             _record(kind, run, city, report)
     except IntegrityError as error:

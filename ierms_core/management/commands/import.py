@@ -89,7 +89,7 @@ def _progress_bar() -> Iterator[Progress]:
 
     with progress.Progress(console=console.Console(stderr=True), transient=True) as bar:
         task = bar.add_task("", total=1)
-        yield lambda share, message="": bar.update(task, completed=share, description=message)
+        yield lambda share, message: bar.update(task, completed=share, description=message)
 
 
 def _remedies(report: Report) -> Iterator[str]:

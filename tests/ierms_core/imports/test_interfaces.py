@@ -179,3 +179,13 @@ def test_the_preview_page_keeps_names_as_text_and_can_skip_rows(client_with, cit
         client.post(address + "act/", {"digest": response.context["report"]["digest"], **choices})
         run_jobs()
         assert len(stocks(city)) == stored
+
+
+def test_the_page_settles_rival_columns_with_the_one_it_shows(client_with, city, run_jobs):
+    client, text = client_with("admin"), f"{H},amount_lb\nA,25.9,51.5,Chlorine,1,5"
+    address = client.post(f"/c/{city.slug}/data/imports/inventory/", {"file": file(text)}).url
+    run_jobs()
+    assert "could be the quantity" in client.get(address).text
+    client.post(address + "act/", {"column.quantity": "quantity_t"})
+    run_jobs()
+    assert client.get(address).context["report"]["facts"]["tonnes"] == 1

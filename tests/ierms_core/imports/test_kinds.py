@@ -135,3 +135,10 @@ def test_travel_times_as_a_list_or_a_matrix(load, text):
     load("travel-times", text)
     times = TravelTime.objects.values_list("depot__name", "site__name", "minutes")
     assert sorted(times) == [("North", "A", 2), ("North", "B", 3.5), ("Port (old)", "A", 4)]
+
+
+def test_the_grid_keeps_a_stored_site_s_stocks_in_its_centre(load, city):
+    load("inventory", "site,lat,lon,cluster,chemical,tonnes\nA,25.9,51.5,North,Chlorine,1")
+    load("sites", "site,lat,lon,clusters\nA,25.9,51.5,9")
+    clusters = city.sites.get().clusters
+    assert (clusters.count(), clusters.get(stocks__tonnes=1).name) == (9, "Centre")

@@ -58,7 +58,7 @@ def test_exports_rebuild_the_city(full_city, tmp_path, ending):
     assert TravelTime.objects.filter(depot__city=copy).count() == copy.vehicles.count() == 3
 
 
-@pytest.mark.parametrize("ending", FORMATS)
+@pytest.mark.parametrize("ending", ["xlsx", "geojson", "gpkg", "zip"])
 def test_an_empty_city_exports_and_imports(city, tmp_path, ending):
     for kind in ("inventory", "sites", "depots", "fleet", "travel-times"):
         export_file(COMMAND_LINE, city, kind, path := tmp_path / f"{kind}.{ending}")
