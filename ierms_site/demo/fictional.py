@@ -17,6 +17,7 @@ from ierms_site.demo import layout, streets
 from ierms_site.demo.blueprint import Blueprint, ClusterPlan, DepotPlan, SitePlan, Street, TypePlan
 from ierms_site.demo.industries import INDUSTRIES, Industry
 
+SLUG = "sarab"
 FIRST_FIRE = ("Olefara ethylene cracker", "Cold section")
 TYPES = (
     TypePlan("Command", "CMD", 400, 1.0, 5, command=True),
@@ -50,7 +51,7 @@ def fictional_city(seed: int = 7) -> Blueprint:
     land = MultiLineString([road.line for road in roads if road.road_class != "trunk"])
     return Blueprint(
         name="Sarab Industrial City",
-        slug="sarab",
+        slug=SLUG,
         description="A fictional city. Its companies, stocks, roads and fleet are invented.",
         origin=(51.15, 25.76),
         boundary=_bend(Polygon(land.buffer(1200).exterior).buffer(-880)).simplify(25),

@@ -22,6 +22,7 @@ from ierms_core.services import changes
 from ierms_core.services.cities import create_city
 from ierms_site.demo import fictional, thesis
 from ierms_site.demo.blueprint import Blueprint
+from ierms_site.demo.history import add_history
 from ierms_site.demo.plans import add_plans
 from roads.services.networks import store_lines
 
@@ -32,8 +33,11 @@ ToDegrees = Callable[[shapely.Geometry], Any]
 @transaction.atomic
 def load_demo_cities() -> list[City]:
     """Add the demo cities that are missing. The home page opens on the first."""
+    is_new = not City.objects.filter(demo=True, slug=fictional.SLUG).exists()
     cities = [load_fictional_city(), load_case_study(), load_grid_city()]
-    add_plans(cities[0])
+    if is_new:
+        add_history(cities[0])
+        add_plans(cities[0])
     return cities
 
 

@@ -3,7 +3,7 @@ from itertools import combinations
 
 import pytest
 
-from dispatch.services import recommendations
+from dispatch.services import recommendations, sending
 from dispatch.services.incidents import report_incident
 from dispatch.services.what_if import what_if
 from hazard.models import Chemical
@@ -13,6 +13,7 @@ from ierms_core.models import City
 from ierms_core.roles import SYSTEM
 from ierms_site.demo import load
 from ierms_site.demo.fictional import fictional_city
+from ierms_site.services.city_settings import delete_city
 from roads.services.access import unreached_places
 from tests.shared_data import shared_file
 
@@ -74,6 +75,10 @@ def test_the_first_city_has_a_fire_that_its_own_fleet_can_fight_but_not_three(db
     assert {(pick["source"], pick["mutual_aid"]) for pick in plan["picks"]} == {("roads", False)}
     three = fires_at(city, "Olefara ethylene cracker", "Sandlark crude unit", "Nitravel ammonia")
     assert any(call["shortfall"] for call in what_if(city, three).plan["calls"])
+
+    sending.accept(SYSTEM, recommendations.current(city))
+    delete_city(SYSTEM, city, city.name)
+    assert list(City.objects.all()) == cities[1:]
 
 
 def test_loading_is_all_or_nothing(db):
