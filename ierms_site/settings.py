@@ -125,6 +125,7 @@ SPECTACULAR_SETTINGS = {
     "COMPONENT_SPLIT_REQUEST": True,
     "ENUM_NAME_OVERRIDES": {
         "IncidentState": "dispatch.models.Incident.State",
+        "Policy": "dispatch.api.recommendations.POLICY_NAMES",
         "JobState": "ierms_core.models.Job.State",
         "RecommendationState": "dispatch.models.Recommendation.State",
     },

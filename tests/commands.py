@@ -12,7 +12,9 @@ ROOT = Path(__file__).resolve().parents[1]
 class Ierms:
     def __init__(self, home, **variables):
         inherited = {k: v for k, v in os.environ.items() if not k.startswith(("IERMS_", "DJANGO_"))}
-        self.environment = inherited | {"IERMS_HOME": str(home), "PYTHONPATH": str(ROOT)} | variables
+        self.environment = (
+            inherited | {"IERMS_HOME": str(home), "PYTHONPATH": str(ROOT)} | variables
+        )
 
     def command(self, *arguments):
         return [sys.executable, "-m", "ierms_site", *map(str, arguments)]

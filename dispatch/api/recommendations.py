@@ -13,6 +13,8 @@ from ierms_core.rest.fields import IdField
 from ierms_core.rest.views import CityApiView
 from ierms_core.roles import Role
 
+POLICY_NAMES = list(POLICIES)
+
 
 class RecommendationSerializer(serializers.ModelSerializer[Recommendation]):
     vehicles = serializers.ListField(source="vehicle_ids", child=serializers.IntegerField())
@@ -24,7 +26,7 @@ class RecommendationSerializer(serializers.ModelSerializer[Recommendation]):
 
 
 class PolicyChoiceSerializer(serializers.Serializer[Any]):
-    policy = serializers.ChoiceField(list(POLICIES), required=False)
+    policy = serializers.ChoiceField(POLICY_NAMES, required=False)
 
 
 class PickSerializer(serializers.Serializer[Any]):

@@ -7,8 +7,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dispatch.api.recommendations import PolicyChoiceSerializer
-from dispatch.engine.policies import POLICIES
+from dispatch.api.recommendations import POLICY_NAMES, PolicyChoiceSerializer
 from dispatch.services import what_if
 from hazard.engine.wind_text import parse_wind
 from hazard.services.assessment import SiteFire
@@ -33,7 +32,7 @@ class WhatIfAnswerSerializer(serializers.Serializer[Any]):
 
 
 class ComparisonSerializer(serializers.Serializer[Any]):
-    policies = serializers.ListField(child=serializers.ChoiceField(list(POLICIES)), max_length=50)
+    policies = serializers.ListField(child=serializers.ChoiceField(POLICY_NAMES), max_length=50)
 
 
 class ComparisonAnswerSerializer(serializers.Serializer[Any]):

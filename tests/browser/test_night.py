@@ -40,7 +40,9 @@ def test_a_night_from_the_first_alarm_to_the_report(demo, browser_with):
     board.show("vehicles")
     wall.show("vehicles")
     board.click("Out of service", board.page.get_by_role("listitem", name=broken.call_sign))
-    expect(wall.page.get_by_role("listitem", name=broken.call_sign)).to_contain_text("out of service")
+    expect(wall.page.get_by_role("listitem", name=broken.call_sign)).to_contain_text(
+        "out of service"
+    )
     board.show("incidents")
     wall.show("incidents")
 

@@ -23,7 +23,9 @@ def test_the_case_study_gives_the_reference_answers(policy, monkeypatch, capsys)
 
 
 def test_solving_needs_no_database(tmp_path):
-    result = Ierms(tmp_path / "home").json("solve", shared_file("reference/case-study.problem.json"))
+    result = Ierms(tmp_path / "home").json(
+        "solve", shared_file("reference/case-study.problem.json")
+    )
     assert result["objective"] == pytest.approx(779.57)
     assert not (tmp_path / "home").exists()
 
