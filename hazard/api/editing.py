@@ -90,12 +90,13 @@ class RecordApi(ViewSetMixin, mixins.ListModelMixin, mixins.RetrieveModelMixin, 
         return self.get_paginated_response(HistorySerializer(entries, many=True).data)
 
     def _checked(self, record: Record | None) -> dict[str, Any]:
-        return self.validated(self.get_serializer_class(), instance=record, partial=bool(record))
+        serializer: Any = self.get_serializer_class()
+        return self.validated(serializer, instance=record, partial=bool(record))
 
     @classmethod
     def routes(cls, plural: str, singular: str, **actions: str) -> list[URLPattern]:
         """The list, the record, and a route below the record for each `action=method`."""
-        one = {"get": "retrieve", "patch": "partial_update", "delete": "destroy"}
+        one: Any = {"get": "retrieve", "patch": "partial_update", "delete": "destroy"}
         return [
             path(f"{plural}/", cls.as_view({"get": "list", "post": "create"}), name=plural),
             path(f"{plural}/<int:pk>/", cls.as_view(one), name=singular),

@@ -10,12 +10,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
-from hazard.engine.explain import figure
+from hazard.engine.explain import figure, quantity
 from hazard.engine.site import Stock, add_up
-from hazard.engine.substance import NOT_CLASSIFIED, Thresholds, lowest_thresholds, reaches
+from hazard.engine.substance import GROUPS, Thresholds, reaches
 from ierms_core.text import gettext as _
-
-GROUPS = ("H", "P", "E", "O1", "O2", "O3")
 
 
 class Tier(StrEnum):
@@ -105,13 +103,10 @@ def _share(stock: Stock, limits: Thresholds | None) -> Share | None:
 
 
 def _group_sums(totals: list[Stock]) -> tuple[GroupSum, ...]:
-    """A named substance brings its own thresholds; any other, its lowest within the group."""
     shares = defaultdict(list)
     for stock in totals:
-        codes = [code for code in stock.substance.categories if code != NOT_CLASSIFIED]
-        for group in GROUPS:
-            own = tuple(code for code in codes if code.startswith(group))
-            if own and (share := _share(stock, stock.substance.named or lowest_thresholds(own))):
+        for group, limits in stock.substance.group_thresholds.items():
+            if share := _share(stock, limits):
                 shares[group].append(share)
     return tuple(
         GroupSum(group, tuple(sorted(shares[group], key=lambda share: -share.of_upper)))
@@ -127,12 +122,12 @@ def _reason(tier: Tier, singles: list[Share], groups: tuple[GroupSum, ...]) -> s
     if (single := max(singles, key=fraction, default=None)) and reaches(fraction(single), 1):
         return _("%(chemical)s: %(tonnes)s t reaches its threshold of %(limit)s t.") % {
             "chemical": single.chemical,
-            "tonnes": figure(single.tonnes),
+            "tonnes": quantity(single.tonnes),
             "limit": figure(single.upper if tier is Tier.UPPER else single.lower),
         }
     if (group := max(groups, key=fraction, default=None)) and reaches(fraction(group), 1):
         return _("%(group)s: quantity / threshold adds up to %(sum)s, which reaches 1.") % {
             "group": group.label,
-            "sum": figure(fraction(group)),
+            "sum": quantity(fraction(group)),
         }
     return None

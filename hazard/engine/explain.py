@@ -1,5 +1,7 @@
 """The working of an index, in sentences."""
 
+import math
+
 from hazard.engine.index import ClusterIndex, SiteIndex, StockScore
 from hazard.engine.substance import reaches
 from hazard.engine.wind import Position, Wind
@@ -11,6 +13,14 @@ def figure(value: float) -> str:
     if 0 < value < 0.001:
         return f"{value:.2g}"
     return f"{value:,.3f}".rstrip("0").rstrip(".")
+
+
+def quantity(value: float) -> str:
+    """Fewer decimals as it grows. They are cut off, so it never seems to reach a threshold."""
+    if value < 0.001:
+        return figure(value)
+    scale = 1000 if value < 1 else 100 if value < 10 else 10 if value < 100 else 1
+    return figure(math.floor(round(value * scale, 6)) / scale)
 
 
 def explain_tier(line: StockScore) -> str:
@@ -76,7 +86,7 @@ def _explain_score(cluster: ClusterIndex) -> str:
         "tier": figure(line.tier_factor),
         "location": figure(cluster.location_factor),
         "score": figure(line.score),
-        "tonnes": figure(line.tonnes),
+        "tonnes": quantity(line.tonnes),
         "why": explain_tier(line),
     }
 

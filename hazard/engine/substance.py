@@ -45,6 +45,7 @@ _CATEGORY_TONNES = {
 CATEGORY_THRESHOLDS = {
     code: tonnes for codes, tonnes in _CATEGORY_TONNES.items() for code in codes.split()
 }
+GROUPS = ("H", "P", "E", "O1", "O2", "O3")
 CATEGORIES = (*sorted(CATEGORY_THRESHOLDS), NOT_CLASSIFIED)
 
 
@@ -85,6 +86,16 @@ class Substance:
     def thresholds(self) -> Thresholds | None:
         """None where they are not known."""
         return self.named or lowest_thresholds(self.categories)
+
+    @cached_property
+    def group_thresholds(self) -> dict[str, Thresholds]:
+        """For the COMAH sums: its named thresholds, else its lowest within each of its groups."""
+        limits = {}
+        for group in GROUPS:
+            own = lowest_thresholds(tuple(c for c in self.categories if c.startswith(group)))
+            if own:
+                limits[group] = self.named or own
+        return limits
 
     def tier_factor(self, tonnes: float) -> float:
         if tonnes <= 0:

@@ -4,7 +4,7 @@ from typing import Any
 
 import shapely
 from django import forms
-from django.contrib.gis.geos import GEOSGeometry
+from django.contrib.gis.geos import Point
 from django.utils.translation import gettext as _
 
 from hazard.models import Chemical
@@ -18,7 +18,7 @@ class ShapeField(forms.Field):
     """A position as people write it, or the GeoJSON that the map has drawn."""
 
     def prepare_value(self, value: Any) -> Any:
-        return f"{value.y:.6f}, {value.x:.6f}" if isinstance(value, GEOSGeometry) else value
+        return f"{value.y:.6f}, {value.x:.6f}" if isinstance(value, Point) else value
 
     def has_changed(self, initial: Any, data: Any) -> bool:
         return (self.prepare_value(initial) or "") != (data or "").strip()

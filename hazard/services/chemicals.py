@@ -8,9 +8,9 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from hazard.engine.matching import Entry, Matcher, name_key
-from hazard.models import Chemical, ChemicalName, Stock
+from hazard.models import Chemical, ChemicalName
 from hazard.services import sites
-from hazard.services.indices import refresh_holders
+from hazard.services.indices import later_references, refresh_holders
 from ierms_core.errors import Refusal
 from ierms_core.roles import Actor, Role
 from ierms_core.services import records
@@ -111,21 +111,15 @@ def link(actor: Actor, unknown: Chemical, known: Chemical, version: int | None =
         "cluster__site__city"
     ):
         sites.move_stock(actor, stock, stock.cluster, known)
-    _repoint_other_records(unknown, known)
+    for model, field in later_references():
+        model.objects.filter(**{field: unknown}).update(**{field: known})
+    refresh_holders(actor, [known.pk])
     records.delete(actor, unknown, version)
     known.refresh_from_db()
     if unknown.cas and unknown.cas not in (known.cas, *known.other_cas.split()):
         known.other_cas = f"{known.other_cas} {unknown.cas}"
         records.save(actor, known)
     _set_synonyms(actor, known, [*known.names.values_list("name", flat=True), *names])
-
-
-def _repoint_other_records(unknown: Chemical, known: Chemical) -> None:
-    """Later apps refer to chemicals too, such as an incident to a tanker's load."""
-    for relation in Chemical._meta.related_objects:
-        model, field = relation.related_model, relation.field.name
-        if model not in (Stock, ChemicalName):
-            model._base_manager.filter(**{field: unknown}).update(**{field: known})
 
 
 def _check_not_built_in(chemical: Chemical) -> None:
@@ -154,7 +148,7 @@ def _set_synonyms(actor: Actor, chemical: Chemical, names: list[str]) -> None:
     wanted = {name_key(name): name.strip() for name in names if name_key(name)}
     stored = list(chemical.names.all())
     gone = [synonym for synonym in stored if name_key(synonym.name) not in wanted]
-    new = wanted.keys() - {name_key(each.name) for each in [*stored, chemical]}
+    new = wanted.keys() - {name_key(str(each)) for each in [*stored, chemical]}
     for synonym in gone:
         records.delete(actor, synonym)
     for key in sorted(new):

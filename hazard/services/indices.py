@@ -5,13 +5,14 @@ from collections.abc import Iterable
 from typing import Any
 
 from django.db import connection, transaction
+from django.db.models import ManyToOneRel, Q
 from django.utils.translation import gettext as _
 
 from hazard.engine import site as engine
 from hazard.engine.comah import comah_status
 from hazard.engine.index import standing_index
 from hazard.engine.warnings import site_warnings
-from hazard.models import Site
+from hazard.models import Chemical, Site
 from hazard.services.loading import load_sites
 from ierms_core.models import City, Topic
 from ierms_core.roles import Actor
@@ -31,11 +32,25 @@ def refresh_sites(site_ids: Iterable[int]) -> None:
 
 def refresh_holders(actor: Actor, chemical_ids: Iterable[int]) -> None:
     """After a change to chemicals: renew the sites that hold them, and tell their cities."""
-    holders = Site.objects.filter(clusters__stocks__chemical_id__in=list(chemical_ids))
-    for city in City.objects.filter(pk__in=holders.values("city_id")).order_by("pk"):
+    ids = list(chemical_ids)
+    holders = Site.objects.filter(clusters__stocks__chemical_id__in=ids)
+    concerned = Q(pk__in=holders.values("city_id"))
+    for model, field in later_references():
+        concerned |= Q(pk__in=model.objects.filter(**{f"{field}__in": ids}).values("city_id"))
+    for city in City.objects.filter(concerned).order_by("pk"):
         with changes.writing(city):
             refresh_sites(holders.filter(city=city).values_list("pk", flat=True))
-            changes.announce(actor, city, Topic.INVENTORY, _("A chemical in stock was changed"))
+            changes.announce(actor, city, Topic.INVENTORY, _("A chemical was changed"))
+
+
+def later_references() -> list[tuple[Any, str]]:
+    """Other apps' records of a city that name a chemical, such as a tanker's fire."""
+    relations = Chemical._meta.get_fields(include_hidden=True)
+    return [
+        (relation.related_model, relation.field.name)
+        for relation in relations
+        if isinstance(relation, ManyToOneRel) and hasattr(relation.related_model, "city_id")
+    ]
 
 
 def derived_figures(site: engine.Site) -> dict[str, Any]:

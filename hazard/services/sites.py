@@ -9,7 +9,7 @@ from django.contrib.gis.geos import GEOSGeometry
 from django.utils.translation import gettext as _
 from shapely.affinity import translate
 
-from hazard.engine.geometry import split_in_nine, square_around
+from hazard.engine.geometry import Frame, split_in_nine, square_around
 from hazard.models import WHOLE_SITE, Chemical, Cluster, Site, Stock
 from hazard.models.chemical import RATINGS
 from hazard.models.shapes import check, valid_footprint, valid_position
@@ -21,6 +21,7 @@ from ierms_core.roles import Actor, Role
 from ierms_core.services import changes, records
 
 Part = TypeVar("Part", Site, Cluster, Stock)
+FURTHEST_GATE_METRES = 5000
 
 
 @contextmanager
@@ -104,6 +105,7 @@ def save_site(actor: Actor, site: Site, version: int | None, headcount: int | No
         if site.pk and before is None:
             raise NotFound(_("%(name)s has been deleted by someone else.") % {"name": site})
         _place(site, before)
+        _check_points_are_near(site, before)
         records.save(actor, site, version)
         if before is None:
             whole = Cluster(site=site, name=WHOLE_SITE, footprint=site.footprint)
@@ -128,7 +130,24 @@ def _place(site: Site, before: Site | None) -> None:
             site.footprint = _shifted(site.footprint, before.location, site.location)
     elif not site.location or (before and before.location == site.location):
         check(valid_footprint, site.footprint)
-        site.location = to_stored(shapely.point_on_surface(to_shapely(site.footprint)))
+        inside = shapely.point_on_surface(to_shapely(site.footprint))
+        site.location = point(inside.x, inside.y)
+
+
+def _check_points_are_near(site: Site, before: Site | None) -> None:
+    """Vehicles drive to them, so a swapped latitude and longitude must not pass."""
+    records.validate(site)
+    outline = to_shapely(site.footprint)
+    frame = Frame.around(outline)
+    for name, label in (("location", _("The position")), ("gate", _("The gate"))):
+        place = getattr(site, name)
+        unchanged = before and (getattr(before, name), before.footprint) == (place, site.footprint)
+        if not place or unchanged:
+            continue
+        metres = frame.to_metres(outline).distance(frame.to_metres(to_shapely(place)))
+        if metres > FURTHEST_GATE_METRES:
+            message = _("%(what)s is %(km).0f km from the footprint. Move it, or clear it.")
+            raise Refusal(message % {"what": label, "km": metres / 1000})
 
 
 def _shifted(shape: GEOSGeometry, start: Any, end: Any) -> GEOSGeometry:

@@ -12,16 +12,13 @@ register.filter("tier_reason", explain.explain_tier)
 
 @register.filter
 def figure(value: float | None) -> str:
-    if value is None:
-        return "–"
-    # Kilograms mean nothing beside a thousand tonnes.
-    return explain.figure(round(value) if value >= 1000 else value)
+    return "–" if value is None else explain.quantity(value)
 
 
 @register.filter
 def exact(value: float) -> str:
-    """For an input: every digit that matters, and no separators."""
-    return f"{value:.10g}"
+    """For an input: to the kilogram or four digits, and without separators."""
+    return f"{round(value, 3):.13g}" if value >= 1 else f"{value:.4g}"
 
 
 @register.inclusion_tag("hazard/parts/diamond.html")

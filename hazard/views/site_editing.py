@@ -116,6 +116,8 @@ def _checked(form: forms.BaseForm) -> dict[str, Any]:
 
 def _renewed(request: HttpRequest, saved: Any, template: str) -> HttpResponse:
     site = get_object_or_404(saved.owning_city().sites, pk=saved.history_owner().pk)
+    if "HX-Request" not in request.headers:
+        return redirect("site", site.city.slug, site.pk)
     return render(request, template, site_context(site) | {"saved": saved})
 
 

@@ -1,11 +1,13 @@
 import pytest
 
+from dispatch.services.incidents import report_incident
 from hazard.library import read_library
 from hazard.models import Chemical, Site, Stock
 from hazard.services import chemicals
 from hazard.services.library import sync_library
 from hazard.services.todo import chemicals_to_do
 from ierms_core.errors import Conflict, Refusal
+from ierms_core.geometry import point
 from ierms_core.roles import SYSTEM
 from ierms_core.services import changes
 from ierms_core.services.cities import create_city
@@ -115,3 +117,13 @@ def test_the_to_do_list_has_only_what_this_city_holds(city):
         [("Stew", 1, 1)],
         [("Propane", 2, 5)],
     ]
+
+
+def test_a_burning_load_follows_a_link_and_an_edit(city):
+    load = chemical("Bottle gas")
+    fire = report_incident(SYSTEM, city, location=point(51, 25), chemical=load, tonnes=20)
+    chemicals.link(SYSTEM, load, chemical("Propane"))
+    fire.refresh_from_db()
+    revision, fire.chemical.health = changes.revision(city), 4
+    chemicals.save(SYSTEM, fire.chemical)
+    assert fire.chemical.name == "Propane" and changes.revision(city) > revision

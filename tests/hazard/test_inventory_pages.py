@@ -106,6 +106,7 @@ def test_a_stale_edit_in_place_is_refused(city, admin):
     ]
     assert [answer.status_code for answer in answers] == [400, 400, 200, 409]
     assert Stock.objects.get().tonnes == 60
+    assert admin.post(address, {"tonnes": 70, "seen_version": 2}).status_code == 302
 
 
 def test_a_stock_is_moved_and_then_deleted(city, admin):

@@ -69,6 +69,7 @@ def test_only_an_admin_edits(city, actor_with):
         ({"footprint": Polygon([(0, 0), (1, 1), (1, 0), (0, 1), (0, 0)], srid=4326)}, "crosses"),
         ({"footprint": Polygon.from_bbox((5e5, 2e6, 6e5, 3e6))}, "in degrees"),
         ({"footprint": point(1, 1)}, "polygon"),
+        ({"lon": 51, "lat": 25, "gate": point(25, 51)}, "gate is .* km from"),
         ({"lon": 1, "lat": 1, "assessed_lhi": 13}, "12"),
         ({"lon": 1, "lat": 1, "headcount": -1}, "Headcount"),
     ],
