@@ -1,6 +1,7 @@
 // The pre-incident sheet's map: the site with its clusters and gate, among the neighbours at risk.
-import { el, pageData } from "../lib/dom.js";
-import { addLabel, addLegend, cityMap, gatePin, heatStyle, outlineStyle, themed } from "./heat.js";
+import { pageData } from "../lib/dom.js";
+import { hazardLegend } from "../lib/hazard.js";
+import { addLabel, cityMap, gatePin, heatStyle, outlineStyle, themed } from "./heat.js";
 
 const shapes = pageData("shapes");
 const map = cityMap("map", { scrollWheelZoom: false, preferCanvas: false });
@@ -16,7 +17,8 @@ for (const { name, footprint } of shapes.clusters) {
 }
 outline.addTo(map);
 if (shapes.gate) gatePin(shapes.gate).addTo(map);
-addLegend(map).append(el("div", gettext("North is up")));
+// Below the map, since on paper nothing can be panned out from under it.
+document.getElementById("legend").append(hazardLegend());
 
 // Paper is narrower than the screen.
 matchMedia("print").addEventListener("change", () => map.invalidateSize() && frame());
