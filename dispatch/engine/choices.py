@@ -32,9 +32,9 @@ class Choices:
     def values_for(self, tables: Tables, counts: np.ndarray) -> np.ndarray:
         """The values that give each call these vehicles, [call, type]. None may be spare."""
         values = (self.counts == counts[self.call]).all(axis=1).astype(np.int64)
-        accounts = _account(tables, np.arange(len(counts)), counts)
+        account = accounts(tables, np.arange(len(counts)), counts)
         for call in np.unique(self.call[~self.is_mix]):
-            values[self.call == call] = np.concatenate([counts[call], accounts[call]])
+            values[self.call == call] = np.concatenate([counts[call], account[call]])
         return values
 
 
@@ -47,7 +47,7 @@ def list_choices(tables: Tables, partial: bool) -> Choices:
     blocks = [one_of_each if rows is None else table.counts[rows] for rows in listed]
     call = np.repeat(np.arange(len(blocks)), [len(block) for block in blocks])
     counts = np.concatenate(blocks)
-    account, upper = _account(tables, call, counts), np.ones(len(call), dtype=np.int64)
+    account, upper = accounts(tables, call, counts), np.ones(len(call), dtype=np.int64)
     counted = [index for index, rows in enumerate(listed) if rows is None]
     rules, low, high = [sparse.coo_array((0, len(call)), dtype=np.int64)], [], []
     for index in counted:
@@ -72,7 +72,8 @@ def list_choices(tables: Tables, partial: bool) -> Choices:
     )
 
 
-def _account(tables: Tables, call: np.ndarray, counts: np.ndarray) -> np.ndarray:
+def accounts(tables: Tables, call: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """For each row of `counts`, what its `call` would lack or have over with those vehicles."""
     balance = counts @ tables.type_capacity - tables.needs.water[call]
     no_vehicle = tables.needs.vehicle[call] & ~counts.any(axis=1)
     no_command = tables.needs.command[call] & (counts @ tables.type_commands == 0)

@@ -8,7 +8,7 @@ from dispatch.engine import greedy
 from dispatch.engine.checker import verify
 from dispatch.engine.effort import Effort
 from dispatch.engine.evaluate import DECIMALS, describe
-from dispatch.engine.optimise import Optimised, serve_as_published, serve_by_hazard
+from dispatch.engine.optimise import Optimised, serve_as_published, serve_by_hazard, serve_together
 from dispatch.engine.policies import (
     DEFAULT_POLICY,
     NEAREST_FIRST,
@@ -26,6 +26,7 @@ DEFAULT_TIME_LIMIT = 5.0
 MOST_SECONDS = 86_400
 # The rest of the time limit is kept for describing and checking the plan.
 SEARCH_SHARE = 0.9
+SHARE_BESIDE_MUTUAL_AID = 0.6
 
 
 def solve(
@@ -49,8 +50,9 @@ def _own_then_mutual_aid(
 ) -> Result:
     """The city's own fleet does all that it can. Mutual aid gets only what is then left."""
     plan, proven, bound = tables.empty_plan(), True, 0.0
-    own_share = 0.7 if tables.mutual_aid.any() else 1.0
-    for sources, share in ((~tables.mutual_aid, own_share), (tables.mutual_aid, 1.0)):
+    with_aid = tables.mutual_aid.any()
+    share = SHARE_BESIDE_MUTUAL_AID if with_aid else 1.0
+    for sources in (~tables.mutual_aid, tables.mutual_aid):
         if not sources.any():
             continue
         part = tables.narrowed(sources, tables.needs_after(plan))
@@ -59,8 +61,13 @@ def _own_then_mutual_aid(
         else:
             best = serve_by_hazard(part, policy, effort.share(share))
             plan[:, sources], proven, bound = best.plan, proven and best.proven, bound + best.bound
-    result = describe(problem, policy, tables, plan)
-    return result if policy.name == NEAREST_FIRST else _with_proof(result, proven, bound)
+    if policy.name == NEAREST_FIRST:
+        return describe(problem, policy, tables, plan)
+    best = Optimised(plan, proven, bound)
+    if with_aid:
+        everyone = tables.narrowed(np.ones_like(tables.mutual_aid), tables.needs)
+        best = serve_together(everyone, policy, best, effort)
+    return _with_proof(describe(problem, policy, tables, best.plan), best.proven, best.bound)
 
 
 def _published(problem: Problem, policy: Policy, tables: Tables, effort: Effort) -> Result:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from dispatch.engine import mixes
@@ -42,3 +44,20 @@ def test_the_published_variants_find_the_optimum_or_that_there_is_none(form):
             assert found == best, seed
         statuses.add(result.status)
     assert statuses == {"optimal", "infeasible"}
+
+
+def test_mutual_aid_leaves_no_more_unmet_than_it_must_and_stays_home_if_it_can(form):
+    for seed in range(form, form + 80):
+        problem = brute_force.tiny_problem(seed, ample=True)
+        *own, aid = problem.depots
+        problem = replace(problem, depots=[*own, replace(aid, mutual_aid=True)])
+        plan = brute_force.plan_of(solve(problem, time_limit=60))
+        scored = [
+            (brute_force.own_score(problem, each, "hazard-first")[:5], each)
+            for each in brute_force.every_plan(problem)
+        ]
+        best = min(goals for goals, _ in scored)
+        assert brute_force.own_score(problem, plan, "hazard-first")[:5] == best, seed
+        alone = (goals for goals, each in scored if all(trip[1] < len(own) for trip in each))
+        if not any(min(alone)):
+            assert all(depot < len(own) for _, depot, _ in plan), seed

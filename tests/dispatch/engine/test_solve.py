@@ -84,6 +84,20 @@ def test_mutual_aid_brings_only_what_the_city_cannot(policy):
         assert sent(problem, solve(problem, policy)) == {("Plant", "Own", "K3"): 1} | aid
 
 
+def test_the_city_keeps_back_the_command_vehicle_that_mutual_aid_cannot_replace():
+    depots = [Depot("Own", {"K1": 2}), Depot("Aid", {"K2": 1, "K4": 1}, mutual_aid=True)]
+    problem = problem_of(
+        depots, [Call("Plant", 5, 800), Call("Yard", 1, 400, "exposure")], [[2, 9]] * 2
+    )
+    result = solve(problem)
+    assert (result.status, result.shortfalls) == ("optimal", ())
+    assert sent(problem, result) == {
+        ("Plant", "Own", "K1"): 1,
+        ("Plant", "Aid", "K2"): 1,
+        ("Yard", "Own", "K1"): 1,
+    }
+
+
 def test_nearest_first_serves_calls_in_the_order_reported():
     depots = [
         Depot("Near", {"K1": 1, "K2": 1}),
