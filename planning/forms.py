@@ -71,6 +71,9 @@ def checked_form(
         message = _("This question has no parameter “%(name)s”. It takes: %(known)s.")
         raise Refusal(message % {"name": unknown[0], "known": ", ".join(defaults)})
     form = form_class({**defaults, **given}, city=city, question=question)
-    if not form.is_valid():
-        raise Refusal(form.problems())
+    try:
+        if not form.is_valid():
+            raise Refusal(form.problems())
+    except OverflowError:
+        raise Refusal(_("A number among the parameters is too large.")) from None
     return form

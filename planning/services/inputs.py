@@ -54,5 +54,5 @@ def changed_inputs(plan: Plan) -> list[str]:
         return []
     kind = kind_of(plan)
     labels, now = {**LABELS, **kind.input_labels}, kind.inputs(plan.city, plan.parameters)
-    keys = dict.fromkeys([*plan.fingerprint, *now])
+    keys = sorted({*plan.fingerprint, *now})
     return [str(labels.get(key, key)) for key in keys if plan.fingerprint.get(key) != now.get(key)]

@@ -1,5 +1,6 @@
 """The imported layers of demand points and candidate sites."""
 
+from functools import lru_cache
 from typing import Any
 
 from django.db.models import Count, Min, QuerySet
@@ -10,6 +11,7 @@ from ierms_core.models import City, Topic
 from ierms_core.roles import Actor, Role
 from ierms_core.services import audit, changes
 from planning.models import CandidateSite, DemandPoint
+from planning.registry import digest
 
 MODELS: dict[str, Any] = {"demand": DemandPoint, "candidates": CandidateSite}
 
@@ -23,6 +25,17 @@ def demand_columns(city: City) -> dict[str, list[str]]:
     layers = DemandPoint.objects.filter(city=city).values("layer").order_by("layer")
     firsts = DemandPoint.objects.filter(pk__in=layers.annotate(first=Min("id")).values("first"))
     return {layer: sorted(numbers) for layer, numbers in firsts.values_list("layer", "numbers")}
+
+
+def demand_digest(city: City, layer: str) -> str:
+    return _demand_digest(changes.stamp(city, Topic.PLANNING), city.pk, layer)
+
+
+@lru_cache(maxsize=64)
+def _demand_digest(_stamp: str, city_id: int, layer: str) -> str:
+    """Kept until a layer changes, since every view of a plan asks, and layers can be large."""
+    rows = DemandPoint.objects.filter(city_id=city_id, layer=layer)
+    return digest(rows.values_list("name", "geometry", "numbers"))
 
 
 def summaries(city: City) -> list[dict[str, Any]]:

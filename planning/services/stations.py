@@ -112,6 +112,6 @@ def _breaches(
     if ruled_out := [depots[number] for number in asked["ruled_out"] if number in depots]:
         found.append(_("These were ruled out: %(names)s.") % {"names": "; ".join(ruled_out)})
     if idle := [one["name"] for one in laid_out["stations"] if not one["load"]["points"]]:
-        text = _("No place has these as its nearest station; is a road near? %(names)s.")
+        text = _("These are the nearest station to no place, or far from any road: %(names)s.")
         found.append(text % {"names": "; ".join(idle)})
     return found

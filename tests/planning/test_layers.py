@@ -96,3 +96,13 @@ def test_san_franciscos_tracts_import_as_they_are(city):
     plan = solved(SYSTEM, city, "best", weights="column", column="POP2000", grid_spacing=2000)
     assert len(plan.snapshot["demand"]["names"]) == 205
     assert plan.result["layout"]["total_weight"] == 955_113
+
+
+def test_past_incidents_are_counted_in_cells(city, load):
+    with pytest.raises(Refusal, match="no incident history"):
+        weights(city, weights="incidents")
+    calls = [f"{n},2024-03-1{n} 10:00,0,{at(km)[0]}" for n, km in enumerate([3, 16, 16, 16])]
+    load("history", "\n".join(["incident,time,lat,lon", *calls]))
+    plan = solved(SYSTEM, city, "stay", stations=1, weights="incidents")
+    assert plan.snapshot["demand"]["weights"] == [1, 3]
+    assert [station.name for station in open_stations(plan)] == ["East"]

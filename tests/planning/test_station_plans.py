@@ -41,7 +41,7 @@ def test_the_station_that_covers_most_hazard_stays(town):
     assert (plan.status, names(plan)) == ("optimal", {"Mid"})
     assert (shown["Hazard covered"].value, shown["Hazard covered"].today) == (40, 100)
     assert shown["Mean response"].value == pytest.approx((11 + 2 * 7 + 4 * 1 + 3 * 9) / 10, 1e-4)
-    assert shown["Length of all roads covered"].value == pytest.approx(100 * 7 / 20, 1e-4)
+    assert shown["All roads covered"].value == pytest.approx(100 * 7 / 20, 1e-4)
     assert plan.warnings == []
 
 
@@ -127,7 +127,12 @@ def test_risk_distance_has_the_heuristic_and_the_sweep_beside_it(town):
     exact, heuristic = plan.result["alternatives"]
     assert exact["objective"] == pytest.approx(2 + 2 * 2 + 4 * 1 + 3 * 3, 1e-4)
     assert heuristic["label"] == "The omega heuristic"
-    assert {cell["limit"] for cell in plan.result["sweep"]} == {2.625, 3.5, 5.25}
+    assert {cell["limit"] for cell in plan.result["sweep"]} == {2.6, 3.5, 5.2}
+    assert plan.warnings == []
+    short = solved(SYSTEM, town, "risk", stations=2, candidates=["depots"])
+    # Leaving out D gives 2 + 2 x 2 + 4 x 1 = 10, and leaving out C gives 15.
+    assert names(short) == {"West", "Mid"}
+    assert "30.0% of the weight" in short.warnings[0]
     tight = solved(SYSTEM, town, "risk", stations=1, candidates=["depots"], secondary_limit=8.75)
     assert tight.status == "infeasible"
 
@@ -171,6 +176,7 @@ def test_a_city_with_no_sites_plans_for_its_streets(town):
     ("parameters", "cause"),
     [
         ({"limit": float("nan")}, "limit: Enter a number"),
+        ({"limit": 10**400}, "too large"),
         ({"stations": 0}, "stations: "),
         ({"mandatory_limit": 1}, "not be below"),
         ({"limmit": 3}, "no parameter “limmit”"),

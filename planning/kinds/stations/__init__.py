@@ -9,9 +9,10 @@ from planning.kinds.stations.form import StationForm
 from planning.kinds.stations.layers import layers as station_layers
 from planning.kinds.stations.layers import tables
 from planning.kinds.stations.page import context
-from planning.models import CandidateSite, DemandPoint, Plan
+from planning.models import CandidateSite, Plan
 from planning.registry import Outcome, Parameters, PlanKind, Progress, digest
 from planning.services import inputs
+from planning.services.layers import demand_digest
 from planning.services.study.demand import FROM_LAYER, FROM_SITES
 from planning.services.study.questions import QUESTIONS
 
@@ -30,8 +31,7 @@ def _inputs(city: City, asked: Parameters) -> dict[str, str]:
     if source in FROM_SITES and asked["use_table"] and asked["unit"] == "minutes":
         found["travel_times"] = inputs.travel_times(city)
     if source in FROM_LAYER:
-        layer = DemandPoint.objects.filter(city=city, layer=asked["demand_layer"])
-        found["demand"] = digest(layer.values_list("name", "geometry", "numbers"))
+        found["demand"] = demand_digest(city, asked["demand_layer"])
     if source == "incidents":
         from planning.services.history import incident_points
 

@@ -38,6 +38,8 @@ class SitesField(DrawnField):
         site = item if isinstance(item, dict) else {}
         lon, lat = _position(site.get("lon"), site.get("lat"))
         name = forms.CharField(max_length=200, required=False).clean(site.get("name"))
+        # JSON can spell half a character, which no database or page can hold.
+        name = name.encode(errors="replace").decode()
         return {"lon": lon, "lat": lat, "name": name, "required": bool(site.get("required"))}
 
 

@@ -46,7 +46,7 @@ def figures(plan: Plan) -> list[Figure]:
         label = _("Places with no road from a station, not in the times")
         found.append(both(label, lambda one: len(one["no_road"]), digits=0))
     if layout["road_km"]:
-        found.append(both(_("Length of all roads covered"), _road_share, "%"))
+        found.append(both(_("All roads covered"), _road_share, "%"))
     return found
 
 
@@ -57,7 +57,9 @@ def _of_the_model(plan: Plan, both: Callable[..., Figure]) -> list[Figure]:
 
     match plan.result["model"]:
         case "median":
-            return [both(_("Z-score"), lambda one: one["objective"])]
+            limited = "secondary_limit" in plan.parameters
+            label = _("Z-score within the limit") if limited else _("Z-score")
+            return [both(label, lambda one: one["objective"])]
         case "backup-cover":
             return [both(_("Covered twice"), lambda one: percent(one["share_twice"]), "%")]
         case "expected-cover":

@@ -110,7 +110,8 @@ def gap_table(plan: Plan) -> Table:
         [
             _("%(name)s (weight is a lower bound)") % one if one["lower_bound"] else one["name"],
             one["weight"],
-            _("no road") if one["cost"] is None else one["cost"],
+            # Rounded up, so that a place just past the limit does not read as on it.
+            _("no road") if one["cost"] is None else math.ceil(one["cost"] * 10) / 10,
         ]
         for one in gaps
     ]

@@ -17,7 +17,7 @@ from planning.services.study.outline import Study
 
 CURVE_POINTS = 12
 SWEEP_COUNTS = 6
-SWEEP_LIMITS = (0.75, 1, 1.5)
+OTHER_LIMITS = (0.75, 1.5)
 
 
 def analyse(
@@ -86,7 +86,9 @@ def _sweeps(
     curve = coverage_curve(limited, counts(CURVE_POINTS), seconds, on_curve, progress.cancelled)
     found = {"curve": [asdict(point) for point in curve]}
     if problem.model == "median":
-        limits = [problem.limit * share for share in SWEEP_LIMITS] if problem.limit else [None]
+        limits: list[Any] = [None]
+        if limit := problem.limit:
+            limits = sorted({limit, *(round(limit * share, 1) or limit for share in OTHER_LIMITS)})
         sizes = counts(SWEEP_COUNTS)
         sweep = z_score_sweep(problem, sizes, limits, seconds, on_sweep, progress.cancelled)
         found["sweep"] = [asdict(cell) for cell in sweep]

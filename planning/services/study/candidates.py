@@ -17,6 +17,7 @@ from planning.models import CandidateSite
 from planning.registry import Parameters
 from planning.services.study.demand import Demand, middles
 from planning.services.study.streets import streets_of
+from roads.engine.geo import wrap
 from roads.services.studies import open_roads
 
 USUAL_GRID_SITES = 400
@@ -134,7 +135,7 @@ class Grid:
             count = len(found)
         if count > room:
             raise limits.too_many_candidates(count + others, points, most, self.spacing_for(room))
-        return [new_site(self.asked, *point) for point in self.plane.to_degrees(found)]
+        return [new_site(self.asked, *point) for point in wrap(self.plane.to_degrees(found))]
 
 
 def _roads(city: City, asked: Parameters) -> tuple[Any, Any]:

@@ -51,9 +51,19 @@ def solve_stations(plan: Plan, progress: Progress) -> Outcome:
     if not progress.cancelled():
         result |= analyse(asked, study, problem, best, progress)
     warnings = [*demand.notes, *best.notes]
+    if model == "median" and best.uncovered:
+        warnings.append(_beyond_the_limit(result["layout"]["share"]))
     if progress.cancelled():
         warnings.append(_("The work was cancelled. This is the best plan found by then."))
     return Outcome(best.status, result, snapshot, warnings)
+
+
+def _beyond_the_limit(share: float) -> str:
+    return _(
+        "With this many stations, some places stay beyond the limit, and they hold %(share)s%% of "
+        "the weight. This model counts them but leaves them out of the Z-score, so it tends to "
+        "give up the heaviest. Add stations, or ask where stations would be best."
+    ) % {"share": number_text(100 * (1 - share))}
 
 
 def _study(plan: Plan, progress: Progress) -> tuple[Study, np.ndarray]:

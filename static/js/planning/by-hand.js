@@ -79,8 +79,10 @@ export function editByHand(map, data, solved, drawLayers) {
 
   function showChanged(changed, breaches = []) {
     for (const id of ["reset-stations", "save-stations"]) byId(id)?.toggleAttribute("hidden", !changed);
-    // What lies below, and the review, are about the stored plan.
-    for (const id of ["as-solved", "review"]) byId(id).hidden = changed;
+    // The badges, exports, analyses and review are about the stored plan.
+    for (const part of document.querySelectorAll(".page-head .row, #as-solved, #review")) {
+      part.classList.toggle("superseded", changed);
+    }
     const unsaved = changed && el("p.notice", gettext("Changed by hand and not saved. The stored plan stays as it is."));
     fill(byId("hand-notes"), unsaved, breaches.map((text) => el("p.notice.warning", text)));
   }

@@ -13,7 +13,7 @@ async function draw(element) {
   });
   if (element.dataset.kind === "stations") {
     coverageOn(map)(layers);
-    drawStations(map, layers.stations);
+    drawStations(map, { features: layers.stations.features.filter(({ properties }) => properties.role !== "closed") });
   } else {
     everything.addTo(map);
   }
