@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 from hazard.engine import site as engine
 from hazard.engine.index import standing_index
@@ -15,11 +16,11 @@ from ierms_core.imports.plan import IndexMove, Plan
 
 
 def as_planned(
-    site: Site, clusters: Iterable[tuple[int | None, list[engine.Stock]]]
+    site: Site, outline: Any, clusters: Iterable[tuple[int | None, list[engine.Stock]]]
 ) -> engine.Site:
     """The site with these clusters, each a headcount and its stocks."""
     parts = tuple(engine.Cluster(0, "", tuple(stocks), people) for people, stocks in clusters)
-    return engine.Site(None, site.name, to_shapely(site.footprint), parts, site.assessed_lhi)
+    return engine.Site(None, site.name, outline, parts, site.assessed_lhi)
 
 
 def note_move(plan: Plan, site: Site, lhi: float, lower_bound: bool) -> None:
@@ -44,6 +45,10 @@ def note_moves_with_stored_stocks(
             )
         for site in batch:
             index = standing_index(
-                as_planned(site, ((None, each) for each in held[site.pk].values()))
+                as_planned(
+                    site,
+                    to_shapely(site.footprint),
+                    ((None, each) for each in held[site.pk].values()),
+                )
             )
             note_move(plan, site, index.lhi, index.lower_bound)

@@ -15,7 +15,7 @@ from hazard.models import WHOLE_SITE, Cluster
 from ierms_core.errors import Refusal
 from ierms_core.files.cleaning import name_key
 from ierms_core.files.table import Row, Table
-from ierms_core.geometry import to_shapely, to_stored
+from ierms_core.geometry import to_stored
 from ierms_core.imports.names import Agreement, Names
 from ierms_core.imports.report import some
 
@@ -76,7 +76,7 @@ def _split(draft: SiteDraft) -> None:
     if len(stored) > 1:
         return
     draft.clusters = Names()
-    for name, cell in split_in_nine(to_shapely(draft.site.footprint)):
+    for name, cell in split_in_nine(draft.outline):
         cluster = stored.pop() if stored else Cluster(site=draft.site)
         draft.edit_cluster(cluster, {"name": name, "footprint": to_stored(cell)})
         draft.clusters.add(cluster)
@@ -86,9 +86,7 @@ def _describe_cluster(table: Table, draft: SiteDraft, rows: list[Row]) -> None:
     said = Agreement()
     for row in rows:
         place = row["position"]
-        if not (fault := shape_fault(place)) and not place.intersects(
-            to_shapely(draft.site.footprint)
-        ):
+        if not (fault := shape_fault(place)) and not place.intersects(draft.outline):
             fault = _(
                 "The cluster lies outside its site. Correct it, or give the site's outline too."
             )

@@ -1,6 +1,7 @@
 """Sites and clusters as a file would leave them. The inventory and sites imports share this."""
 
 from collections import defaultdict
+from functools import cached_property
 from typing import Any
 
 import shapely
@@ -35,6 +36,11 @@ class SiteDraft:
         self.clusters: Names[Cluster] = Names()
         self.identity: dict[str, str] = {}
 
+    @cached_property
+    def outline(self) -> Any:
+        """The footprint as a Shapely geometry."""
+        return to_shapely(self.site.footprint)
+
     def cluster(self, name: str) -> Cluster:
         """Found, or new and as large as the site."""
         return self.clusters.get(name) or self.clusters.add(Cluster(site=self.site, name=name))
@@ -55,8 +61,9 @@ class SiteDraft:
             ):
                 return True
             if not (redraw and not is_point) and self._is_drawn():
-                return place.intersects(to_shapely(site.footprint))
-        footprint = to_stored(square_around(place.x, place.y) if is_point else place)
+                return place.intersects(self.outline)
+        self.outline = square_around(place.x, place.y) if is_point else place
+        footprint = to_stored(self.outline)
         for cluster in self.clusters.all():
             if len(self.clusters.all()) == 1 or same(cluster.footprint, site.footprint):
                 self.edit_cluster(cluster, {"footprint": footprint})
@@ -78,7 +85,8 @@ class SiteDraft:
             self.cluster(WHOLE_SITE)
         for cluster in self.clusters.all():
             if cluster.pk is None:
-                cluster.footprint = cluster.footprint or self.site.footprint
+                if cluster.footprint is None:
+                    cluster.footprint = self.site.footprint
                 people = _("headcount %(people)s") % {"people": readable(cluster.headcount)}
                 implied = self.site.pk is None and cluster.name == WHOLE_SITE
                 self.edits.add(cluster, people, self._part(cluster), listed=not implied)

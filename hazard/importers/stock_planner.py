@@ -145,7 +145,7 @@ class StockPlanner:
 
     def _index(self, draft: SiteDraft, kept: dict[str, list[engine.Stock]]) -> None:
         clusters = [(cluster.headcount, kept[cluster.name]) for cluster in draft.clusters.all()]
-        figures = derived_figures(as_planned(draft.site, clusters))
+        figures = derived_figures(as_planned(draft.site, draft.outline, clusters))
         note_move(self.plan, draft.site, figures["lhi"], figures["lower_bound"])
         # A new site is stored with its figures, so they are not worked out again under the lock.
         if draft.site.pk is None:

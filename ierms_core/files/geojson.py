@@ -56,7 +56,9 @@ def build_geometry(mapping: Any) -> Any:
 
 
 def _is_feature(item: Any) -> bool:
-    return isinstance(item, dict) and item.get("type") == "Feature"
+    if not isinstance(item, dict):
+        return False
+    return item.get("type") == "Feature" or ("properties" in item and "geometry" in item)
 
 
 def _build(item: dict[str, Any]) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from django.contrib.gis.geos import GEOSGeometry
+from django.contrib.gis.geos import GEOSGeometry, Point
 from django.db.models import Model
 from django.utils.translation import gettext as _
 
@@ -46,9 +46,10 @@ def readable(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:,.10g}"
     if isinstance(value, GEOSGeometry):
-        centre = value.centroid
+        is_point = isinstance(value, Point)
+        centre: Any = value if is_point else value.centroid
         place = f"{centre.y:.5f}, {centre.x:.5f}"
-        return place if value.dims == 0 else _("outline at %(place)s") % {"place": place}
+        return place if is_point else _("outline at %(place)s") % {"place": place}
     return ", ".join(value) if isinstance(value, list) else str(value)
 
 

@@ -125,6 +125,7 @@ def test_bad_fleet_rows_are_all_listed(load):
         "depot,site,minutes\nNorth,A,2\nNorth,B,3.5\nPort (old),A,4",
         "from;to;time (s)\nNorth;A;120\nNorth;B;210\nPort (old);A;240",
         "Travel times\n\nsite,North,Port (old)\nA,2,4\nB,3.5,",
+        "Port (old),North,site,Remarks\n4,2,A,checked\n,3.5,B,",
         ";A;B\nNorth;2;3,5\nPort (old);4;-",
         "seconds\tA\tB\nNorth\t120\t0:03:30\nPort (old)\t240\t",
     ],
