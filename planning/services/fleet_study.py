@@ -14,7 +14,8 @@ from planning.engine.forecast.periods import period_labels
 from planning.registry import Parameters, Progress
 from planning.services.fleet_sites import Bases, bases
 from planning.services.history import load_history
-from planning.services.survey import Survey, forecast_demand, parse_periods, vehicles_sent
+from planning.services.survey import Survey, parse_periods
+from planning.services.vehicle_demand import forecast_demand, vehicles_sent
 from roads.services.studies import study_matrix
 from roads.services.traffic import mean_factor
 from roads.services.travel import ESTIMATE
@@ -69,7 +70,7 @@ def build_study(city: City, asked: Parameters, progress: Progress) -> FleetStudy
     )
     warnings = [*history.notes(), *sent.assumptions, *_travel_warnings(problem, source)]
     if unowned := [name for name in sent.types if name not in factors]:
-        message = _("The city's fleet has no %(types)s. The numbers of those are this plan's own.")
+        message = _("Not among the city's vehicle types, so their numbers are assumed: %(types)s.")
         warnings.append(message % {"types": ", ".join(unowned)})
     assumptions = [*survey.notes(), *_assumptions(survey, problem, asked)]
     return FleetStudy(

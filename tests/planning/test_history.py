@@ -9,11 +9,13 @@ from ierms_core.errors import Forbidden, Refusal
 from ierms_core.geometry import point, to_stored
 from ierms_core.imports.service import export_file, import_file
 from ierms_core.roles import SYSTEM
+from ierms_site.demo.history import add_history
+from ierms_site.demo.load import load_fictional_city
 from planning.models import Building, PastIncident
 from planning.services.history import clear, incident_points, load_history
 from planning.services.history_summary import summary
 from planning.services.plans import create_plan
-from planning.services.survey import vehicles_sent
+from planning.services.vehicle_demand import vehicles_sent
 from tests.shared_data import shared_file
 
 PER_VEHICLE = """Incident No,Received,Lat,Lon,Unit ID,Unit Type,Alarms
@@ -209,3 +211,16 @@ def test_osm_buildings_have_their_geodesic_areas(city, load):
 def test_a_point_building_needs_its_area(load):
     with pytest.raises(Refusal, match="needs the area"):
         load("lat,lon,floors\n25.9,51.5,3\n", "buildings")
+
+
+def test_demo_history_is_labelled_and_added_once(db):
+    city = load_fictional_city(fire=False)
+    add_history(city)
+    add_history(city)
+    found = summary(city)
+    assert (found["incidents"], found["generated"], found["outside"]) == (1800, 1800, 0)
+    assert "generated for the demonstration" in found["notes"][0]
+    assert {unit["name"] for unit in found["unit_types"]} == {
+        kind.name for kind in city.vehicle_types.all()
+    }
+    assert Building.objects.filter(generated=True).count() == found["buildings"] > 0

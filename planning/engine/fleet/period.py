@@ -55,9 +55,9 @@ class Period:
         return self.floors == self.priority_ceilings
 
     def offer(self, placement: np.ndarray) -> None:
-        """Take a placement that fits the sites and the fleet, if it is better."""
+        """Take a placement that fits the sites and the fleet, unless it is worse."""
         placement = self._completed(placement)
-        if self._rank(placement) > self._rank(self.placement):
+        if self._rank(placement) >= self._rank(self.placement):
             self.placement = placement
 
     def as_good(self, placement: np.ndarray) -> bool:

@@ -46,6 +46,9 @@ def fill(cover: Cover, counts: np.ndarray, room: np.ndarray) -> np.ndarray:
     for left in range(min(cover.fleet, int(room.sum())) - int(counts.sum()), 0, -1):
         rows = np.flatnonzero((missing > 0) & (missing <= left))
         gain = (worth[rows] / missing[rows] ** 2).astype(np.float32) @ reach[rows]
+        if not gain[counts < room].any():
+            # A spare vehicle backs up the demand that has the least to spare.
+            gain = (worth * (missing <= 0) / (1 + np.abs(missing)) ** 3).astype(np.float32) @ reach
         site = np.where(counts < room, gain, -1).argmax()
         counts[site] += 1
         missing -= cover.reach[:, site]

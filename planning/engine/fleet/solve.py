@@ -24,6 +24,7 @@ def solve(
 ) -> FleetPlan:
     """The best plan found by the deadline, and never one worse than any of the `starts` that fit.
 
+    Of equally good starts the first is kept.
     `progress` is told the objective and the bound so far.
     """
     random = np.random.default_rng(seed)
@@ -42,11 +43,12 @@ def solve(
     with threadpool_limits(1, user_api="blas"):
         narrowed = problem.on_sites(sites)
         periods = [Period(narrowed, index) for index in range(len(problem.costs))]
-        for start in filter(problem.fits, starts):
+        for start in filter(problem.fits, reversed(starts)):
             for period, placement in zip(periods, start[:, sites], strict=True):
                 period.offer(placement)
         for period, share in in_turn(periods, 0.6):
-            period.offer(periods[periods.index(period) - 1].placement)
+            if index := periods.index(period):
+                period.offer(periods[index - 1].placement)
             period.search(share, random)
         for period, share in in_turn([p for p in periods if not p.shares_proven], 0.6):
             period.settle_priority(share.share(0.8))

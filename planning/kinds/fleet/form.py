@@ -19,10 +19,9 @@ from planning.services.survey import (
     DEFAULT_CELL_METRES,
     DEFAULT_PERIODS,
     parse_periods,
-    vehicles_sent,
 )
+from planning.services.vehicle_demand import DEFAULT_CREW, vehicles_sent
 
-DEFAULT_CREW = 4
 FEWEST_BASES = 5
 
 

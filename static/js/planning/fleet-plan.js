@@ -35,7 +35,7 @@ function drawSite(site, counts, types) {
   const { name, depot_id: depot, capacity } = plan.sites[site];
   const total = types.reduce((sum, type) => sum + counts[type], 0);
   if (!total && !depot) return;
-  const mark = el(`span.depot-pin${total ? "" : ".idle"}${depot ? "" : ".new-site"}`, String(total));
+  const mark = el(`span.depot-pin${total ? "" : ".idle.vacant"}${depot ? "" : ".new-site"}`, total > 0 && String(total));
   const held = plan.types.map((type, index) => counts[index] > 0 && `${counts[index]} × ${type}`);
   const marker = pin(position(site), mark, { zIndexOffset: total ? 100 : 0 }).addTo(vehicles);
   marker.bindTooltip(lines(name, held, format(gettext("Room for %(count)s"), { count: capacity })));

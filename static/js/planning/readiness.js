@@ -31,7 +31,7 @@ function draw() {
     const { gap } = caseOf(properties);
     return { color: colour("line-strong"), weight: 1, fillColor: colour(PAINTS[gap]), fillOpacity: gap ? 0.85 : 0.2 };
   });
-  showKey(gettext("Its own fire is"), Object.entries(PAINTS).map(([gap, token]) => [colour(token) + (gap ? "" : "44"), test.gaps[gap]]));
+  showKey(gettext("With a fire there"), Object.entries(PAINTS).map(([gap, token]) => [colour(token) + (gap ? "" : "44"), test.gaps[gap]]));
 }
 
 const depots = test.depots.map(({ geometry, properties: depot }) => {

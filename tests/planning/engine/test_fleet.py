@@ -206,3 +206,15 @@ def test_turnout_and_slow_types_shorten_the_reach():
     )
     covered = problem.covered(solve(problem, Deadline(600)).placement)
     assert covered[0].T.tolist() == [[True, True, False], [True, False, False]]
+
+
+def test_spare_vehicles_spread_out_unless_a_start_is_as_good():
+    problem = FleetProblem(
+        np.array([[[1.0, 20], [20, 1]]] * 2),
+        np.ones((2, 2, 1), int),
+        np.array([4]),
+        np.array([9, 9]),
+    )
+    assert solve(problem, Deadline(600)).placement.tolist() == [[[2], [2]]] * 2
+    today = np.array([[[1], [3]]] * 2)
+    assert (solve(problem, Deadline(600), [today]).placement == today).all()
