@@ -21,6 +21,7 @@ MOST_UNPACKED_BYTES = 1024**3
 OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 OSM_ENDINGS = (".osm", ".pbf")
 HEAD_BYTES = 4096
+Positions = dict[int, tuple[float, float]]
 LARGEST_FILTERED_ID = 2**36  # osmium's id filter takes memory by the size of the ids.
 UNPACKING_ERRORS = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 # libosmium's own failures reach Python as these.
@@ -134,7 +135,7 @@ def open_osm(path: Path) -> Iterator[osmium.io.File]:
         ) from error
 
 
-def find_nodes(file: osmium.io.File, ids: Collection[int]) -> dict[int, tuple[float, float]]:
+def find_nodes(file: osmium.io.File, ids: Collection[int]) -> Positions:
     """(lon, lat) of those of the nodes that the file holds.
 
     osmium's own index misses nodes that follow their ways, as Overpass writes them, and the
@@ -145,8 +146,21 @@ def find_nodes(file: osmium.io.File, ids: Collection[int]) -> dict[int, tuple[fl
     nodes = osmium.FileProcessor(file, osmium.osm.NODE)
     if min(ids) >= 0 and max(ids) < LARGEST_FILTERED_ID:
         nodes = nodes.with_filter(osmium.filter.IdFilter(ids))
-    return {
+    found = {
         node.id: (node.lon, node.lat)
         for node in nodes
         if isinstance(node, osmium.osm.Node) and node.id in ids and node.location.valid()
     }
+    return found if len(found) == len(ids) else _positions_on_ways(file, ids) | found
+
+
+def _positions_on_ways(file: osmium.io.File, ids: Collection[int]) -> Positions:
+    """Overpass's `out geom` writes positions into the ways, and leaves their nodes out."""
+    found: Positions = {}
+    for way in osmium.FileProcessor(file, osmium.osm.WAY):
+        nodes = list(way.nodes) if isinstance(way, osmium.osm.Way) else []
+        located = {node.ref: (node.lon, node.lat) for node in nodes if node.location.valid()}
+        if nodes and not located:
+            break
+        found |= {node: place for node, place in located.items() if node in ids}
+    return found

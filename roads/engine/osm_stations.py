@@ -1,15 +1,17 @@
 """The fire stations of an OpenStreetMap file: nodes, outlines and multipolygons."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import osmium
 import shapely
 
 from roads.engine.geo import Plane, wrap
-from roads.engine.osm_file import find_nodes, open_osm
+from roads.engine.osm_file import Positions, find_nodes, open_osm
 
 SAME_STATION_METRES = 15
 
@@ -58,7 +60,7 @@ def _with_member_nodes(file: osmium.io.File, found: list[_Mapped]) -> list[_Mapp
     ]
 
 
-def _merge(found: list[_Mapped], positions: dict[int, tuple[float, float]]) -> list[FireStation]:
+def _merge(found: list[_Mapped], positions: Positions) -> list[FireStation]:
     """One station for a node, a building and grounds that are mapped on top of each other."""
     stations: list[FireStation] = []
     outlines: list[np.ndarray] = []
@@ -91,7 +93,7 @@ def read_fire_stations(path: Path) -> list[FireStation]:
     """
     with open_osm(path) as file:
         tagged = osmium.filter.TagFilter(("amenity", "fire_station"))
-        items = osmium.FileProcessor(file).with_filter(tagged)
+        items: Iterable[Any] = osmium.FileProcessor(file).with_filter(tagged)
         found = _with_member_nodes(file, [_describe(item) for item in items if not item.deleted])
         positions = find_nodes(file, {node for mapped in found for node in mapped.nodes})
     stations = _merge(found, positions)

@@ -73,7 +73,7 @@ def unreached(
     """
     sites_cut_off = ~_reached(graph, depots, sites) if len(depots) else is_small(index, sites.link)
     doubtful = is_small(index, depots.link) | np.isin(depots.link, graph.blocks.link)
-    for row in np.flatnonzero(doubtful):
+    for row in np.flatnonzero(doubtful).tolist():
         depot = depots[[row]]
         at = np.isfinite(graph.from_nearest(depot, np.inf))
         links = np.flatnonzero(at[graph.network.tails] & at[graph.network.heads])

@@ -42,7 +42,7 @@ def grow_tree(graph: Graph, origin: Snaps) -> Tree:
     edge[graph.targets[used]] = used
     metres = np.zeros(root + 1)
     metres[graph.targets[used]] = graph.network.metres[graph.edge_link[used]]
-    for node in np.flatnonzero(parent == root):
+    for node in np.flatnonzero(parent == root).tolist():
         metres[node] = origin.off_road[0] + abs(_exit_along(graph, origin, node) - origin.along[0])
     # Sum along every path at once: each round doubles the number of edges that a node has summed.
     above = np.where(parent < 0, root, parent).astype(np.intp)

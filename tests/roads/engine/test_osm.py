@@ -106,6 +106,15 @@ def test_negative_ids_and_nodes_after_their_ways_are_read(tmp_path):
     assert read_roads(path).network.metres.tolist() == approx([1000], rel=1e-4)
 
 
+def test_positions_written_into_the_ways_are_read(tmp_path):
+    nodes = "".join(
+        f'<nd ref="{n}" lon="{at(*p)[0]}" lat="{at(*p)[1]}"/>' for n, p in SQUARE.items()
+    )
+    way = f'<way id="1">{nodes}<tag k="highway" v="service"/></way>'
+    network = read_roads(osm_file(tmp_path, {}, [], way)).network
+    assert network.metres.tolist() == approx([3000], rel=1e-4)
+
+
 def zipped(data, path):
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("city/map.osm", data)
