@@ -21,6 +21,7 @@ class HasRole(BasePermission):
             return False
         actor = actor_of(request)
         actor.require(getattr(view, "role", Role.VIEWER))
-        if request.method not in SAFE_METHODS:
+        # A method that the view lacks goes on to its 405.
+        if request.method not in SAFE_METHODS and hasattr(view, str(request.method).lower()):
             actor.require(getattr(view, "write_role", Role.ADMIN))
         return True
