@@ -22,6 +22,10 @@ _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _RELATION = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
 _FILLED_COLUMN = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)[^<>]*(?<!/)>""")
 _FILLED_ROW = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["'][A-Za-z]+(\d{1,12})[^<>]*(?<!/)>""")
+_UNNUMBERED_CELL = re.compile(rb"<(?:\w+:)?c(?=[\s>])(?![^<>]*\br=)")
+_CELL_START = re.compile(rb"<(?:\w+:)?c[\s>/]")
+_ROW_START = re.compile(rb"<(?:\w+:)?row[\s>]")
+_ROW_NUMBER = re.compile(rb"""<(?:\w+:)?row\s[^<>]*?\br=["'](\d{1,12})[^<>]*(?<!/)>""")
 _ERROR = re.compile(rb'<c r="([A-Z]+)(\d+)"[^<>]* t="e"')
 
 
@@ -114,6 +118,11 @@ def _survey_xlsx(data: bytes) -> list[tuple[int, int]]:
     columns = {found[1] for found in _FILLED_COLUMN.finditer(data)}
     last_row = max((int(found[1]) for found in _FILLED_ROW.finditer(data)), default=0)
     limits.check_extent(last_row, max(map(_column_number, columns), default=0))
+    if _UNNUMBERED_CELL.search(data):
+        # Such cells follow one another, in the row that encloses them.
+        rows = _ROW_START.split(data)
+        last_row = max([len(rows), *map(int, _ROW_NUMBER.findall(data))])
+        limits.check_extent(last_row, max(len(_CELL_START.findall(row)) for row in rows))
     found = _ERROR.findall(data) if b't="e"' in data else []
     return [(int(row) - 1, _column_number(letters) - 1) for letters, row in found]
 

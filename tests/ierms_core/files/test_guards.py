@@ -56,6 +56,16 @@ def test_a_tiny_workbook_that_spans_billions_of_cells(read):
         read(samples.ods(row))
 
 
+def test_a_workbook_whose_cells_are_not_numbered(read):
+    with zipfile.ZipFile(io.BytesIO(samples.xlsx({"S": [["site"]]}))) as book:
+        parts = {name: book.read(name) for name in book.namelist()}
+    far_row = b'<row r="900000">' + b"<c><v>1</v></c>" * 1000 + b"</row></sheetData>"
+    sheet = "xl/worksheets/sheet1.xml"
+    parts[sheet] = parts[sheet].replace(b"</sheetData>", far_row)
+    with pytest.raises(Refusal, match="limit"):
+        read(samples.zipped(parts))
+
+
 def _pointing_at(other):
     link = {"type": "link", "properties": {"href": other.as_uri(), "type": "ogcwkt"}}
     virtual = f"<OGRVRTDataSource><OGRVRTLayer><SrcDataSource>{other}</SrcDataSource>"
