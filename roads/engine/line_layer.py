@@ -75,6 +75,8 @@ def _attribute_notes(cells: list[dict[str, str]], kinds: list[dict[str, str]]) -
     speeds = (one.get(key, "") for one in kinds for key in ("maxspeed", "maxspeed:forward"))
     if not any(map(tags.read_speed, speeds)):
         yield _("No speeds were found, so each road has the usual speed of its class.")
+    if not any(one.get("oneway") for one in kinds):
+        yield _("No one-way streets are marked, so roads are open in both directions.")
 
 
 def read_lines(

@@ -119,6 +119,8 @@ def test_what_is_no_road_is_left_out_and_counted():
     assert reading.network.metres.sum() == approx(1414.2, rel=1e-4)
     assert "no roads to drive: 4" in reading.notes[0]
     assert "a40" in reading.notes[1]
+    assert "No speeds" in reading.notes[2]
+    assert "No one-way" in reading.notes[3]
 
 
 @pytest.mark.parametrize(
