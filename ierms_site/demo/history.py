@@ -24,8 +24,6 @@ BUILT = {
 
 
 def add_history(city: City, seed: int = 3) -> None:
-    if any(model.objects.filter(city=city).exists() for model in (PastIncident, Building)):
-        return
     random = np.random.default_rng(seed)
     sites = list(Site.objects.filter(city=city))
     Building.objects.bulk_create(

@@ -24,18 +24,19 @@ from roads.engine.geo import Plane
 
 # The paper's table 1, with OpenStreetMap's values and the usual words of land-use registers.
 _WORDS = {
-    "residential": "r residential house houses housing home apartments apartment flats dwelling "
+    "residential": "residential house houses housing home apartments apartment flats dwelling "
     "detached semidetached terrace bungalow dormitory hotel cabin camp farm سكني",
-    "commercial": "c commercial office offices retail shop shops store supermarket market kiosk "
+    "commercial": "commercial office offices retail shop shops store supermarket market kiosk "
     "marketplace restaurant cafe bank تجاري",
-    "industrial": "i industrial industry factory plant refinery warehouse storage tank silo shed "
+    "industrial": "industrial industry factory plant refinery warehouse storage tank silo shed "
     "garage garages hangar stable barn workshop laboratory manufacture auxiliary صناعي",
-    "special": "s special public civic government hospital clinic school college university "
+    "special": "special public civic government hospital clinic school college university "
     "kindergarten church chapel mosque temple synagogue worship theatre cinema prison station "
     "transportation stadium sports townhall institutional",
     "mixed": "mixed مختلط",
 }
 USE_OF_WORD = {word: use for use, text in _WORDS.items() for word in text.split()}
+USE_OF_LETTER = {use[0].upper(): use for use in _WORDS}
 _IDS = "building id, building no, osm id, id, ref, رقم المبنى"
 _FLOORS = "storeys, stories, levels, building levels, number of floors, num floors, الطوابق"
 _USES = "usage, building use, land use, building type, occupancy type, type, الاستخدام"
@@ -120,7 +121,7 @@ def use_of(text: str) -> str:
     uses = [USE_OF_WORD[word] for word in words(text) if word in USE_OF_WORD]
     if "mixed" in uses or {"residential", "commercial"} <= set(uses):
         return "mixed"
-    return uses[0] if uses else ""
+    return uses[0] if uses else USE_OF_LETTER.get(text.upper(), "")
 
 
 def _values(row: Row) -> Values | None:

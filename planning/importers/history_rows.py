@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from datetime import UTC, datetime, time, timedelta
+from unicodedata import normalize
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -51,11 +52,15 @@ def gather(run: Run, table: Table, count_columns: dict[str, str]) -> dict[str, V
         if row["call_sign"]:
             seen_units.add((reference, name_key(row["call_sign"])))
         if sent := _sent(row, count_columns):
-            units = Counter(incident["units"])
+            units: Counter[str] = Counter(incident["units"])
             for name, count in sent:
-                units[spellings.setdefault(name_key(name), name)] += count
+                units[spellings.setdefault(_spelling(name), name)] += count
             incident["units"] = dict(+units)
     return incidents
+
+
+def _spelling(name: str) -> str:
+    return name_key(normalize("NFKC", name).rstrip("."))
 
 
 def _moment(run: Run, written: datetime) -> Values:

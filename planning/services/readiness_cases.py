@@ -71,7 +71,9 @@ class Dispatcher:
 def run_cases(city: City, setup: Setup, fires: list[list[int]], progress: Progress) -> list[Case]:
     """One site burns in each of the winds. Two burn in the wind that puts the most at stake."""
     assessed = [_calls_by_wind(city, sites, setup["knots"]) for sites in fires]
-    called = {call.site_id for winds in assessed for calls in winds.values() for call in calls}
+    called: set[Any] = {
+        call.site_id for winds in assessed for calls in winds.values() for call in calls
+    }
     travel = _travel(city, setup, list(city.sites.filter(pk__in=called)))
     dispatch, cases = Dispatcher(setup, progress), []
     for sites, winds in zip(fires, assessed, strict=True):
@@ -164,7 +166,7 @@ def spread_cases(
             text = message % {"done": min(done * FIRES_PER_JOB, len(fires)), "all": len(fires)}
             progress(start + (end - start) * done / len(ids), text)
             _help_with(open_jobs)
-        return [case for cases in jobs.values_list("result", flat=True) for case in cases]
+        return [case for job in jobs.all() for case in job.result or ()]
     finally:
         jobs.delete()
 

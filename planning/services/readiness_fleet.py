@@ -35,11 +35,13 @@ def tested_fleet(
     """The depots and vehicle types as JSON, and what was assumed."""
     fleet = whole_fleet(city)
     types = engine_types(fleet)
-    today = [
-        Base(d.name, *d.location.coords, d.pk, d.turnout_minutes, d.mutual_aid, Counter(held.fleet))
-        for d, held in zip(fleet.depots, engine_depots(fleet), strict=True)
-    ]
-    own, notes = [base for base in today if not base.mutual_aid], []
+    today = []
+    for depot, held in zip(fleet.depots, engine_depots(fleet), strict=True):
+        place, aid = (depot.location.x, depot.location.y), depot.mutual_aid
+        vehicles = Counter(held.fleet)
+        today.append(Base(depot.name, *place, depot.pk, depot.turnout_minutes, aid, vehicles))
+    own = [base for base in today if not base.mutual_aid]
+    notes: list[str] = []
     if plan and plan.kind == "fleet":
         own, notes = _of_fleet_plan(plan, own, types, hour)
     elif plan:
@@ -91,15 +93,14 @@ def _of_station_plan(plan: Plan, today: list[Base]) -> tuple[list[Base], list[st
     depots = {base.depot_id: base for base in today}
     turnout = float(np.mean([base.turnout_minutes for base in today] or [0]))
     bases = [
-        depots.pop(station.depot_id, None)
-        or Base(station.name, station.lon, station.lat, None, turnout)
+        depots.pop(station.depot_id, Base(station.name, station.lon, station.lat, None, turnout))
         for station in open_stations(plan)
     ]
     places = to_xyz(np.reshape([(base.lon, base.lat) for base in bases], (-1, 2)))
     for closed in depots.values() if bases else ():
         metres = norm(places - to_xyz(np.array([(closed.lon, closed.lat)])))
         for name in closed.fleet.elements():
-            emptiest = np.lexsort((metres, [base.fleet.total() for base in bases]))[0]
+            emptiest = np.lexsort((metres, np.array([base.fleet.total() for base in bases])))[0]
             bases[emptiest].fleet[name] += 1
     note = _(
         "A station plan places no vehicles. Depots that stay keep theirs, and each vehicle of a "

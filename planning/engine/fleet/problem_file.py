@@ -114,7 +114,7 @@ def _array(key: str, given: Any, axes: tuple[str, ...], whole: bool, folder: Pat
         text = (
             _("%(place)s is %(value)g, but must be a whole number from 0 to %(most)s.")
             if whole
-            else _("%(place)s is %(value)g, but must be a number of 0 or more.")
+            else _("%(place)s must be a finite number of 0 or more.")
         )
         where = key + "".join(f"[{index}]" for index in place)
         raise Refusal(text % {"place": where, "value": values[place], "most": LARGEST_COUNT})
@@ -125,6 +125,8 @@ def _numbers(given: Any, null_is_infinite: bool) -> np.ndarray | None:
     try:
         cells = np.array(given, dtype=object)
         if null_is_infinite:
+            # JSON has no infinity: one that a lenient writer put in is refused, like NaN.
+            cells[np.equal(cells, np.inf)] = np.nan
             cells[np.equal(cells, np.array(None))] = np.inf
         return cells.astype(np.float64) if set(map(type, cells.flat)) <= {int, float} else None
     except (ValueError, OverflowError):

@@ -28,7 +28,7 @@ def read_buildings(path: Path) -> list[MappedBuilding]:
     with open_osm(path) as file:
         items = osmium.FileProcessor(file, osmium.osm.WAY | osmium.osm.RELATION)
         for item in items.with_filter(osmium.filter.KeyFilter("building")):
-            if item.deleted or item.tags["building"] == "no":
+            if getattr(item, "deleted", False) or item.tags["building"] == "no":
                 continue
             if isinstance(item, osmium.osm.Way):
                 outlines[item.id] = [node.ref for node in item.nodes]

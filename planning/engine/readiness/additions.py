@@ -21,7 +21,7 @@ Added = Counter[tuple[int, int]]  # vehicles by (depot, type)
 Dispatch = Callable[[Sequence[Problem]], list[Result]]
 CASES_PER_ROUND = 3
 MODEL_SECONDS = 3.0
-SWAP_ROUNDS = 4
+TOP_UP_ROUNDS = 4
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def close_gaps(
         return Remedy(added, list(verdicts), complete)
     trials = [with_added(case, added) for case in cases]
     results = dispatch(trials)
-    if extra := _replace_late(trials, results, dispatch, deadline):
+    if extra := _top_up(trials, results, dispatch, deadline):
         added += extra
         trials = [with_added(case, added) for case in cases]
         results = dispatch(trials)
@@ -132,36 +132,41 @@ def _serve(model: CpModel, case: Problem, supply: np.ndarray) -> None:
         model.add(count <= available)
 
 
-def _replace_late(
+def _top_up(
     cases: list[Problem], results: list[Result], dispatch: Dispatch, deadline: Deadline
 ) -> Added:
-    """Dispatch saves total time, so it may send one late tanker where two smaller are in time.
-
-    Offer it the same type from a depot that is in time, and keep the offer if that ends the gap.
+    """Dispatch may miss what the model found: it can prefer one late tanker to two smaller
+    vehicles in time, or run out of time. Offer it more, and keep an offer that ends the gap.
     """
     extra: Added = Counter()
     for case, result in zip(cases, results, strict=True):
-        if deadline.expired() or not _nearer(case, result):
+        if deadline.expired() or not _wanted(case, result):
             continue
         offer = extra.copy()
-        for _round in range(SWAP_ROUNDS):
+        for _round in range(TOP_UP_ROUNDS):
             (again,) = dispatch([with_added(case, offer)])
-            if not (nearer := _nearer(case, again)):
+            if not (wanted := _wanted(case, again)):
                 extra = offer
                 break
-            offer += nearer
+            offer += wanted
     return extra
 
 
-def _nearer(case: Problem, result: Result) -> Added:
-    nearer: Added = Counter()
-    aid = np.array([depot.mutual_aid for depot in case.depots])
-    for item in result.assignments:
-        if item.late:
-            minutes = np.where(aid, np.inf, _minutes(case, item.call)[:, item.vehicle_type])
-            if minutes.min() <= case.response_limit_minutes:
-                nearer[int(minutes.argmin()), item.vehicle_type] += item.count
-    return nearer
+def _wanted(case: Problem, result: Result) -> Added:
+    """A vehicle in place of each late one, and one for each call that is left short."""
+    types, aid = case.vehicle_types, [depot.mutual_aid for depot in case.depots]
+    largest = int(np.argmax([kind.capacity for kind in types]))
+    command = int(np.argmax([kind.command for kind in types]))
+    wishes = [
+        (item.call, item.vehicle_type, item.count) for item in result.assignments if item.late
+    ]
+    wishes += [(item.call, command if item.command else largest, 1) for item in result.shortfalls]
+    wanted: Added = Counter()
+    for call, vehicle_type, count in wishes:
+        minutes = np.where(aid, np.inf, _minutes(case, call)[:, vehicle_type])
+        if minutes.min() <= case.response_limit_minutes:
+            wanted[int(minutes.argmin()), vehicle_type] += count
+    return wanted
 
 
 def _minutes(case: Problem, call: int) -> np.ndarray:

@@ -43,7 +43,7 @@ class FleetWidget(forms.Widget):
 
 def _number(label: Any, initial: float, least: float, most: float, hint: Any = "") -> forms.Field:
     kind = forms.FloatField if isinstance(initial, float) else forms.IntegerField
-    return kind(label=label, initial=initial, min_value=least, max_value=most, help_text=hint)  # type: ignore[arg-type]
+    return kind(label=label, initial=initial, min_value=least, max_value=most, help_text=hint)
 
 
 class FleetForm(ParametersForm):

@@ -135,5 +135,9 @@ def _warnings(city: City, tested: int, cases: list[Case]) -> list[str]:
             _("Cases with unrated chemicals, which may need more water than shown: %(count)s."),
             sum(case["lower_bound"] for case in cases),
         ),
+        (
+            _("Cases that fall short in a dispatch that was not proven the best: %(count)s."),
+            sum(bool(verdict.gap) and not verdict.proven for verdict in _verdicts(cases)),
+        ),
     )
     return [text % {"count": count} for text, count in doubts if count > 0]

@@ -81,3 +81,17 @@ def test_additions_close_the_gap_and_no_fewer_would(seed):
     if remedy.added:
         fewer = itertools.combinations_with_replacement(np.ndindex(2, 2), remedy.added.total() - 1)
         assert not any(closes(Counter(choice)) for choice in fewer)
+
+
+def test_shortfall_that_only_the_dispatch_leaves_is_topped_up():
+    depots = [Depot("Only", {"Pump": 1, "Tanker": 1})]
+    types = (VehicleType("Pump", 1000, time_factor=2), VehicleType("Tanker", 3000))
+    calls = [Call("First", 5, 1000), Call("Second", 5, 3000)]
+    case = Problem(types, depots, calls, np.array([[2], [2]]))
+
+    def nearest_first(cases):
+        return [solve(each, "nearest-first") for each in cases]
+
+    before = judge(case, *nearest_first([case]))
+    remedy = close_gaps([case], [before], nearest_first, Deadline(600))
+    assert (before.gap, remedy.added, remedy.verdicts[0].gap) == ("water", {(0, 1): 1}, "")
