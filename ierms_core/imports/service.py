@@ -1,6 +1,8 @@
 """Importing and exporting a file. All the slow work comes before the transaction."""
 
-from collections.abc import Mapping
+import gc
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from statistics import median
@@ -25,8 +27,20 @@ from ierms_core.services import audit, changes, cities, records
 
 ATTEMPTS = 3
 STAND_IN = -1
+_USUAL_THRESHOLDS = gc.get_threshold()
 
 
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """An import builds millions of objects that all stay alive, so scanning them is wasted time."""
+    gc.set_threshold(200_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*_USUAL_THRESHOLDS)
+
+
+@_collecting_seldom()
 def import_file(
     actor: Actor,
     city: City | str,
