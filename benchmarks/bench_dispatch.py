@@ -16,7 +16,7 @@ from dispatch.engine.problem_file import problem_from_document, problem_to_docum
 from dispatch.engine.result import Assignment, Result
 from dispatch.engine.solve import solve
 
-PEER_CAP_SECONDS = 20
+PEER_CAP_SECONDS = 15
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from hazard.api.working import WarningSerializer, WorkingSerializer
 from hazard.models import Site
 from hazard.models.shapes import valid_position
 from hazard.services import sites
-from hazard.services.layers import sites_layer
+from hazard.services.layers import city_layer, sites_layer
 from hazard.services.profile import site_profile
 from hazard.services.search import Search
 from ierms_core.geometry import point
@@ -107,7 +107,9 @@ class SitesLayer(CityApiView):
         """The heat map: footprints as GeoJSON, with id, name, lhi, lower_bound, use and people."""
         if chemical := request.query_params.get("holding"):
             return Response(sites_layer(Search(chemical).holders(self.city)))
-        return Response(sites_layer(Search(request.query_params.get("q", "")).sites(self.city)))
+        if words := request.query_params.get("q"):
+            return Response(sites_layer(Search(words).sites(self.city)))
+        return Response(city_layer(self.city))
 
 
 city_routes = [

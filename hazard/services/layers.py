@@ -9,10 +9,21 @@ from django.db.models import QuerySet
 
 from hazard.models import Site
 from ierms_core.geometry import to_shapely
+from ierms_core.memo import Memo
+from ierms_core.models import City, Topic
+from ierms_core.services import changes
 
 PROPERTIES = ("id", "name", "lhi", "lower_bound", "use", "people")
 # About a metre, which is finer than any map draws a site.
 DIGITS = 5
+
+_layers: Memo[dict[str, Any]] = Memo()
+
+
+def city_layer(city: City) -> dict[str, Any]:
+    """Every site. It is kept until the inventory changes, because each board opens with it."""
+    stamp = changes.stamp(city, Topic.INVENTORY, Topic.SETTINGS)
+    return _layers.get(city.pk, stamp, lambda: sites_layer(city.sites.all()))
 
 
 def sites_layer(sites: QuerySet[Site]) -> dict[str, Any]:
