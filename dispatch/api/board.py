@@ -15,10 +15,10 @@ from dispatch.api.recommendations import RecommendationSerializer
 from dispatch.models import Assignment, Depot, Vehicle
 from dispatch.services import recommendations, timeline
 from dispatch.services.coverage import coverage_report
+from dispatch.services.drills import doubted_wind
 from dispatch.services.fleet_state import open_assignments
 from dispatch.services.situation import live_situation
 from hazard.api.wind import WindSerializer
-from hazard.services.wind import current_wind
 from ierms_core.memo import Memo
 from ierms_core.models import City, Topic
 from ierms_core.rest.fields import IdField
@@ -27,6 +27,7 @@ from ierms_core.services import changes
 
 Document = dict[str, Any]
 LAYER_TOPICS = (Topic.INVENTORY, Topic.ROADS, Topic.CLOSURES)
+SETTINGS = ("water_unit", "time_zone", "response_limit_minutes")
 _boards: Memo[Document] = Memo()
 
 
@@ -41,6 +42,7 @@ class BoardSerializer(serializers.Serializer[Any]):
     changed = serializers.BooleanField()
     now = serializers.DateTimeField()
     stamps = serializers.DictField(required=False)
+    settings = serializers.DictField(required=False)
     wind = WindSerializer(required=False)
     incidents = IncidentSerializer(many=True, required=False)
     situation = serializers.DictField(required=False)
@@ -63,9 +65,10 @@ class CoverageSerializer(serializers.Serializer[Any]):
 
 def _board(city: City) -> Document:
     incidents = timeline.open_incidents(city).select_related("chemical")
-    recommendation, wind = recommendations.current(city), current_wind(city)
+    recommendation, wind = recommendations.current(city), doubted_wind(city)
     return {
         "stamps": {topic.value: changes.stamp(city, topic) for topic in LAYER_TOPICS},
+        "settings": {name: getattr(city, name) for name in SETTINGS},
         "wind": WindSerializer(wind).data,
         "incidents": IncidentSerializer(incidents, many=True).data,
         "situation": live_situation(city, wind).document(),

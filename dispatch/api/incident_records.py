@@ -106,6 +106,7 @@ class ResponseSummarySerializer(serializers.Serializer[response_times.Summary]):
 
 class ResponseStatisticsSerializer(serializers.Serializer[response_times.Statistics]):
     limit_minutes = serializers.FloatField()
+    limit_has_changed = serializers.BooleanField()
     overall = ResponseSummarySerializer()
     months = ResponseSummarySerializer(many=True)
     depots = ResponseSummarySerializer(many=True)

@@ -38,7 +38,7 @@ class AdjustmentSerializer(serializers.Serializer[Any]):
     picks = PickSerializer(many=True)
 
 
-class DiversionSerializer(serializers.Serializer[Any]):
+class ProposedVehicleSerializer(serializers.Serializer[Any]):
     vehicle = IdField()
 
 
@@ -87,11 +87,22 @@ class Adjust(RecommendationView):
 
 
 class Divert(RecommendationView):
-    @extend_schema(request=DiversionSerializer)
+    @extend_schema(request=ProposedVehicleSerializer)
     def post(self, request: Request, **path_values: Any) -> Response:
         """Carry out one of the plan's proposed `diversions`."""
         recommendation = self.get_object()
-        sending.divert(self.actor, recommendation, self.validated(DiversionSerializer)["vehicle"])
+        vehicle = self.validated(ProposedVehicleSerializer)["vehicle"]
+        sending.divert(self.actor, recommendation, vehicle)
+        return self.answer(recommendation)
+
+
+class Release(RecommendationView):
+    @extend_schema(request=ProposedVehicleSerializer)
+    def post(self, request: Request, **path_values: Any) -> Response:
+        """Send home one of the plan's `releases`. 409, with the cause, when it is stale."""
+        recommendation = self.get_object()
+        vehicle = self.validated(ProposedVehicleSerializer)["vehicle"]
+        sending.release(self.actor, recommendation, vehicle)
         return self.answer(recommendation)
 
 
@@ -101,4 +112,5 @@ city_routes = [
     path("recommendations/<int:pk>/accept/", Accept.as_view(), name="recommendation-accept"),
     path("recommendations/<int:pk>/adjust/", Adjust.as_view(), name="recommendation-adjust"),
     path("recommendations/<int:pk>/divert/", Divert.as_view(), name="recommendation-divert"),
+    path("recommendations/<int:pk>/release/", Release.as_view(), name="recommendation-release"),
 ]

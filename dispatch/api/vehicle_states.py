@@ -22,6 +22,7 @@ class VehicleStateSerializer(serializers.ModelSerializer[Vehicle]):
 
 class NewStatusSerializer(serializers.Serializer[Any]):
     status = serializers.ChoiceField(Vehicle.Status.choices)
+    seen = serializers.CharField(required=False, help_text="409 unless it still has this status.")
 
 
 class MoveUpSerializer(serializers.Serializer[Any]):
@@ -38,8 +39,8 @@ class StatusView(VehicleStateView):
     @extend_schema(request=NewStatusSerializer)
     def post(self, request: Request, **path_values: Any) -> Response:
         """409 where the step is not possible. Only accepting a recommendation dispatches."""
-        status = self.validated(NewStatusSerializer)["status"]
-        vehicle = vehicles.set_status(self.actor, self.get_object(), status)
+        values = self.validated(NewStatusSerializer)
+        vehicle = vehicles.set_status(self.actor, self.get_object(), **values)
         return Response(VehicleStateSerializer(vehicle).data)
 
 

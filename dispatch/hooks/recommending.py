@@ -4,7 +4,6 @@ from importlib import import_module
 from typing import Any
 
 from django.dispatch import receiver
-from roads.services import travel as roads
 
 from dispatch.models import Event
 from dispatch.services import recommendations, timeline
@@ -13,6 +12,7 @@ from ierms_core.jobs.runner import Run, job_failed
 from ierms_core.models import Change, City, Job, Topic
 from ierms_core.roles import Actor
 from ierms_core.services.changes import city_changed
+from roads.services import travel as roads
 
 HARMLESS = (Topic.RECOMMENDATION, Topic.PLANNING)
 CONDITIONS = (Topic.WIND, Topic.CLOSURES)
@@ -32,9 +32,10 @@ def recommend(run: Run, recommendation_id: int) -> None:
     recommendations.solve(recommendation_id)
 
 
-@chore("dispatch.travel_times", seconds=15)
-def follow_the_clock() -> None:
-    for city in City.objects.filter(recommendations__state="ready").distinct():
+@chore("dispatch.recommendations", seconds=15)
+def keep_current() -> None:
+    for city in City.objects.filter(recommendations__state__in=("solving", "ready")).distinct():
+        recommendations.restart_if_abandoned(city)
         recommendations.outdate_if_times_moved(city)
 
 

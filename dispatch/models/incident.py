@@ -51,6 +51,8 @@ class Incident(Record):
     reported_at = models.DateTimeField(default=timezone.now)
     contained_at = models.DateTimeField(null=True, blank=True)
     closed_at = models.DateTimeField(null=True, blank=True)
+    # The city's limit at the alarm, so that a later one does not rewrite the record.
+    limit_at_alarm = models.FloatField(null=True, editable=False)
     cause = models.TextField(_("cause"), blank=True)
     corrective_actions = models.TextField(_("corrective actions"), blank=True)
 
@@ -65,6 +67,10 @@ class Incident(Record):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def limit_minutes(self) -> float:
+        return self.limit_at_alarm or self.city.response_limit_minutes
 
     @property
     def call_key(self) -> str:

@@ -69,7 +69,7 @@ def build_report(incident: Incident) -> Report:
     advice = [_advice(incident, each) for each in stored.defer("problem").order_by("id")]
     solved = [each for each in advice if each.fire]
     accepted = [each for each in solved if each.accepted_by]
-    limit = city.response_limit_minutes
+    limit = incident.limit_minutes
     return Report(
         incident,
         limit,

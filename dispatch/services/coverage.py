@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from roads.services import travel as roads
 
 from dispatch.engine.coverage import Standby, coverage, move_ups
 from dispatch.models import Depot
@@ -15,6 +14,7 @@ from dispatch.services.travel import base_minutes, travel_stamp
 from ierms_core.memo import Memo
 from ierms_core.models import City, Topic
 from ierms_core.services import changes
+from roads.services import travel as roads
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,8 @@ def coverage_report(city: City, leaving: Collection[int] = ()) -> dict[str, Any]
 
 
 def _report(city: City, leaving: Collection[int]) -> dict[str, Any]:
+    # Read after the stamp, so that an old response limit is never kept under a new one.
+    city = City.objects.get(pk=city.pk)
     fleet = free_fleet(city)
     places = (changes.stamp(city, Topic.INVENTORY, Topic.FLEET), travel_stamp(city))
     stamp = (places, tuple((depot.pk, depot.version) for depot in fleet.depots))

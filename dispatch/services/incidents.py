@@ -3,14 +3,15 @@
 from typing import Any
 
 from django.contrib.gis.geos import Point
+from django.db.models import Q
 from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from dispatch.models import Event, Incident, Vehicle
-from dispatch.services import timeline, vehicles
+from dispatch.models import Event, ExposureDecision, Incident, Vehicle
+from dispatch.services import drills, timeline, vehicles
 from dispatch.services.fleet_state import open_assignments
-from dispatch.services.situation import live_situation
+from dispatch.services.situation import computed_demand, live_situation
 from hazard.models import Chemical, Cluster, Site
 from ierms_core.errors import Conflict, Refusal
 from ierms_core.models import City, Topic
@@ -53,6 +54,7 @@ def report_incident(
         demand=demand,
         note=note,
         reported_by=actor.name,
+        limit_at_alarm=city.response_limit_minutes,
     )
     _check_place(report)
     with changes.writing(city):
@@ -60,6 +62,7 @@ def report_incident(
         burning = timeline.open_incidents(city).filter(site=site).first() if site else None
         if burning:
             return _join(actor, burning, report)
+        _take_over_exposure(report)
         records.save(actor, report)
         opening = _("Drill started at %(place)s") if drill else _("Fire reported at %(place)s")
         _tell(actor, report, opening % {"place": _described(report)})
@@ -112,20 +115,37 @@ def _enter(actor: Actor, incident: Incident, state: str, why: str = "") -> None:
         incident.contained_at = timezone.now() if state == State.CONTAINED else None
     records.save(actor, incident)
     if state == State.CLOSED:
-        _release_vehicles(actor, incident)
+        _wind_down(actor, incident)
     text = _("%(place)s is %(state)s") % {"place": incident, "state": State(state).label}
     _tell(actor, incident, f"{text}: {why}" if why else text)
 
 
-def _release_vehicles(actor: Actor, closed: Incident) -> None:
-    """Those at a place that another fire still threatens stay until that one closes."""
-    threatened = {call.key for call in live_situation(closed.city).calls}
-    # A drill uses no water, so its vehicles are ready at once.
-    status = Vehicle.Status.AVAILABLE if closed.drill else Vehicle.Status.RETURNING
-    left = open_assignments(closed.city).exclude(incident__closed_at=None)
-    for assignment in left.exclude(call_key__in=threatened):
+def _wind_down(actor: Actor, closed: Incident) -> None:
+    """Vehicles and decisions at a place that another fire still threatens stay."""
+    situation = live_situation(closed.city)
+    reached = [place.site_id for place in situation.places if place.site_id]
+    ExposureDecision.objects.filter(site__city=closed.city).exclude(site__in=reached).delete()
+    over = Q(incident__closed_at__isnull=False) | Q(call_key=closed.call_key)
+    left = open_assignments(closed.city).filter(over)
+    for assignment in left.exclude(call_key__in=[call.key for call in situation.calls]):
         if assignment.vehicle:
+            status = Vehicle.Status.AVAILABLE if closed.drill else Vehicle.Status.RETURNING
             vehicles.step(actor, assignment.vehicle, status)
+    if closed.drill:
+        drills.free_returning(actor, closed)
+
+
+def _take_over_exposure(report: Incident) -> None:
+    """An exposure that catches fire keeps its vehicles, and a demand that was raised for it."""
+    if report.site is None:
+        return
+    if open_assignments(report.city).filter(call_key=report.call_key).exists():
+        report.state = State.ACTIVE
+    decisions = ExposureDecision.objects.filter(site=report.site)
+    decided = decisions.filter(stood_down=False).values_list("demand", flat=True).first()
+    if decided and not report.demand and decided > computed_demand(report):
+        report.demand = decided
+    decisions.delete()
 
 
 def _keep_drills_apart(actor: Actor, city: City, drill: bool) -> None:
@@ -142,8 +162,10 @@ def _join(actor: Actor, incident: Incident, report: Incident) -> Incident:
     incident.life_at_risk |= report.life_at_risk
     if report.cluster_id != incident.cluster_id:
         incident.cluster = None
-    if report.demand:
-        incident.demand = max(report.demand, incident.demand or 0)
+    if incident.demand or report.demand:
+        computed = computed_demand(incident)
+        most = max(incident.demand or computed, report.demand or computed)
+        incident.demand = None if most == computed else most
     if incident.state == State.CONTAINED:
         incident.state, incident.contained_at = State.ACTIVE, None
     records.save(actor, incident)
@@ -158,8 +180,8 @@ def _check_place(incident: Incident) -> None:
         raise Refusal(_("That cluster is not part of the burning site."))
     if incident.site and (incident.chemical or incident.tonnes):
         raise Refusal(_("A site's chemicals come from its inventory, so give none here."))
-    if bool(incident.chemical) != bool(incident.tonnes):
-        raise Refusal(_("Give the chemical and its tonnes together; an estimate will do."))
+    if incident.tonnes and not incident.chemical:
+        raise Refusal(_("Name the chemical that these tonnes are of, or leave both empty."))
 
 
 def _still_open(incident: Incident) -> Incident:
@@ -171,9 +193,10 @@ def _still_open(incident: Incident) -> Incident:
 
 
 def _described(incident: Incident) -> str:
+    load = f"{incident.tonnes:g} t" if incident.tonnes else _("taken as a full tanker")
     details = [
         str(incident.cluster or ""),
-        f"{incident.chemical}, {incident.tonnes:g} t" if incident.chemical else "",
+        f"{incident.chemical}, {load}" if incident.chemical else "",
         _("life at risk") if incident.life_at_risk else "",
         incident.note,
     ]

@@ -10,7 +10,7 @@ from dispatch.models import Vehicle
 from dispatch.services.mutual_aid import request_text
 from dispatch.services.problems import Scene
 from dispatch.services.proposals import proposals
-from dispatch.services.routes import plan_routes
+from dispatch.services.routes import plan_routes, warnings_under_way
 
 Document = dict[str, Any]
 # Vehicles by the positions of their call, depot and type.
@@ -27,7 +27,13 @@ def describe(scene: Scene, result: Result, chosen: Chosen | None = None) -> Docu
         for vehicle in chosen[each.call, each.depot, each.vehicle_type]
     ]
     routes = plan_routes(scene, ((each.call, each.depot) for each in result.assignments))
-    calls = [_call(scene, result, number, picks, routes) for number in range(len(scene.calls))]
+    warnings = warnings_under_way(scene)
+    for route in routes:
+        warnings.setdefault(route["call"], []).extend(route["warnings"])
+    calls = [
+        _call(scene, result, number, picks, warnings.get(call.key, []))
+        for number, call in enumerate(scene.calls)
+    ]
     situation = scene.situation.document()
     return {
         **summary(scene, result),
@@ -82,11 +88,10 @@ def _pick(scene: Scene, assignment: Assignment, vehicle: Vehicle, why: str) -> D
 
 
 def _call(
-    scene: Scene, result: Result, number: int, picks: list[Document], routes: list[Document]
+    scene: Scene, result: Result, number: int, picks: list[Document], warnings: list[str]
 ) -> Document:
     call, sent = scene.calls[number], scene.problem.calls[number]
     shortfall = next((each for each in result.shortfalls if each.call == number), None)
-    warnings = [text for route in routes if route["call"] == call.key for text in route["warnings"]]
     planned = [pick["capacity"] for pick in picks if pick["call"] == call.key]
     return asdict(call) | {
         "water_sent": sent.water_sent,

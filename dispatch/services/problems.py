@@ -86,13 +86,14 @@ def engine_depots(fleet: Fleet) -> list[engine.Depot]:
 def engine_call(
     key: str, name: str, rlhi: float, demand: int, urgency: str, out: Sequence[Assignment]
 ) -> engine.Call:
-    sent = [assignment for assignment in out if assignment.call_key == key]
+    # By each type as it is now, like the free vehicles, so that a corrected capacity counts.
+    sent = [each.vehicle.vehicle_type for each in out if each.vehicle and each.call_key == key]
     return engine.Call(
         name,
         rlhi,
         demand,
         urgency,
-        water_sent=sum(assignment.capacity for assignment in sent),
-        command_sent=any(assignment.command for assignment in sent),
+        water_sent=sum(kind.capacity for kind in sent),
+        command_sent=any(kind.command for kind in sent),
         vehicles_sent=len(sent),
     )

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import shapely
 from django.utils.translation import gettext as _
-from roads.services import travel as roads
 
 from dispatch.engine.committed import Committed
 from dispatch.engine.diversions import Diversion, propose_diversions
@@ -15,6 +14,7 @@ from dispatch.engine.release import releasable
 from dispatch.engine.result import Result
 from dispatch.models import Assignment
 from dispatch.services.problems import Scene, engine_call
+from roads.services import travel as roads
 
 Point = tuple[float, float]
 

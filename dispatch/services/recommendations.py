@@ -13,7 +13,7 @@ from dispatch.services.travel import travel_stamp
 from dispatch.services.what_if import solve_scene
 from ierms_core.errors import Conflict
 from ierms_core.jobs import queue
-from ierms_core.models import City, Topic
+from ierms_core.models import City, Job, Topic
 from ierms_core.roles import SYSTEM, Actor, Role
 from ierms_core.services import changes
 
@@ -51,6 +51,18 @@ def outdate_if_times_moved(city: City) -> None:
     outdated = pending(city).filter(state=State.READY).exclude(travel_stamp=travel_stamp(city))
     if outdated.exists():
         changes.announce(SYSTEM, city, Topic.CLOSURES, _("Travel times have changed with the hour"))
+
+
+def restart_if_abandoned(city: City) -> None:
+    """A job that was cancelled or deleted would leave its recommendation solving for ever."""
+    alive = (Job.State.QUEUED, Job.State.RUNNING)
+    abandoned = pending(city).filter(state=State.SOLVING).exclude(job__state__in=alive)
+    if abandoned.exists():
+        cause = _("The work on it was interrupted")
+        with changes.writing(city):
+            if abandoned.update(state=State.FAILED, cause=cause):
+                _start(SYSTEM, city)
+                changes.announce(SYSTEM, city, Topic.RECOMMENDATION, cause)
 
 
 def _start(actor: Actor, city: City, policy: str | None = None) -> Recommendation | None:

@@ -60,6 +60,7 @@ class Summary:
 @dataclass(frozen=True)
 class Statistics:
     limit_minutes: float
+    limit_has_changed: bool
     overall: Summary
     months: list[Summary]
     depots: list[Summary]
@@ -81,9 +82,7 @@ def responses(city: City, incidents: Sequence[Incident]) -> list[Response]:
         else:
             to_fire[sent.incident_id].append(sent)
     return [
-        _response(
-            city, each, to_fire[each.pk] + _meanwhile(each, guarding[each.call_key, each.drill])
-        )
+        _response(each, to_fire[each.pk] + _meanwhile(each, guarding[each.call_key, each.drill]))
         for each in incidents
     ]
 
@@ -94,12 +93,12 @@ def _meanwhile(incident: Incident, assignments: list[Assignment]) -> list[Assign
     return [a for a in assignments if a.dispatched_at <= alarm < (a.ended_at or timezone.now())]
 
 
-def _response(city: City, incident: Incident, assignments: list[Assignment]) -> Response:
+def _response(incident: Incident, assignments: list[Assignment]) -> Response:
     dispatched = min((sent.dispatched_at for sent in assignments), default=None)
     arrivals = [(sent.arrived_at, sent.depot) for sent in assignments if sent.arrived_at]
     arrived, depot = min(arrivals) if arrivals else (None, "")
     minutes = minutes_between(incident.reported_at, arrived)
-    late = None if minutes is None else minutes > city.response_limit_minutes
+    late = None if minutes is None else minutes > incident.limit_minutes
     return Response(
         incident, minutes_between(incident.reported_at, dispatched), minutes, depot, late
     )
@@ -125,24 +124,25 @@ def statistics(city: City, days: int | None = None) -> Statistics:
     limit = city.response_limit_minutes
     return Statistics(
         limit,
-        _summary("", found, limit),
-        [_summary(month, group, limit) for month, group in months.items()],
-        [_summary(depot, depots[depot], limit) for depot in sorted(depots)],
+        any(response.incident.limit_minutes != limit for response in timed),
+        _summary("", found),
+        [_summary(month, group) for month, group in months.items()],
+        [_summary(depot, depots[depot]) for depot in sorted(depots)],
         sorted(timed, key=lambda response: -(response.to_arrival or 0))[:10],
     )
 
 
-def _summary(name: str, group: list[Response], limit: float) -> Summary:
+def _summary(name: str, group: list[Response]) -> Summary:
     arrivals = [each.to_arrival for each in group if each.to_arrival is not None]
     dispatches = [each.to_dispatch for each in group if each.to_dispatch is not None]
-    ninetieth = percentile_90(arrivals)
+    within_limit = sum(each.late is False for each in group)
     return Summary(
         name,
         len(group),
         len(arrivals),
-        sum(minutes <= limit for minutes in arrivals),
+        within_limit,
         median(arrivals) if arrivals else None,
-        ninetieth,
+        percentile_90(arrivals),
         percentile_90(dispatches),
-        None if ninetieth is None else ninetieth <= limit,
+        10 * within_limit >= 9 * len(arrivals) if arrivals else None,
     )

@@ -1,18 +1,22 @@
 """The lines that a plan's vehicles would drive, and what to beware of along them."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
 import shapely
 from django.utils.translation import gettext as _
-from roads.services import travel as roads
 
 from dispatch.services.problems import Scene
 from dispatch.services.situation import CallSite
 from dispatch.services.travel import TABLE
 from hazard.engine.assessment import Assessment
+from ierms_core.geometry import to_shapely
+from roads.services import travel as roads
 
 Line = list[list[float]] | None
+# About 5 m and 50 m. A fire at a point is placed by hand, so it never lies on the line itself.
+ON_THE_ROAD_DEGREES, BESIDE_THE_ROAD_DEGREES = 0.00005, 0.0005
 
 
 def plan_routes(scene: Scene, trips: Iterable[tuple[int, int]]) -> list[dict[str, Any]]:
@@ -35,27 +39,48 @@ def plan_routes(scene: Scene, trips: Iterable[tuple[int, int]]) -> list[dict[str
     ]
 
 
+def warnings_under_way(scene: Scene) -> dict[str, list[str]]:
+    """By call, what lies on the routes of vehicles that have been sent and have not arrived."""
+    calls = {call.key: call for call in scene.calls}
+    closures = roads.active_closures(scene.city, scene.at)
+    through = _("The route of %(name)s passes through the fire at %(place)s")
+    blocked = _("The route of %(name)s meets a closed road")
+    warnings = defaultdict(list)
+    for sent in scene.out:
+        path = _path(sent.route)
+        if sent.arrived_at or path is None or sent.call_key not in calls:
+            continue
+        found = warnings[sent.call_key]
+        for place in _fires_crossed(scene.situation.assessment, path, calls[sent.call_key]):
+            found.append(through % {"name": sent.call_sign, "place": place})
+        # The route avoids those that were in force when it was chosen.
+        newer = [each.geometry for each in closures if each.closed_at > sent.dispatched_at]
+        if any(path.dwithin(to_shapely(shape), ON_THE_ROAD_DEGREES) for shape in newer):
+            found.append(blocked % {"name": sent.call_sign})
+    return dict(warnings)
+
+
 def _warnings(scene: Scene, call: int, depot: int, line: Line, has_closures: bool) -> list[str]:
-    origin = scene.fleet.depots[depot].name
+    origin, path = scene.fleet.depots[depot].name, _path(line)
     through = _("The route from %(depot)s passes through the fire at %(place)s")
-    warnings = [
-        through % {"depot": origin, "place": place}
-        for place in _fires_crossed(scene.situation.assessment, line, scene.calls[call])
-    ]
+    crossed = _fires_crossed(scene.situation.assessment, path, scene.calls[call]) if path else []
+    warnings = [through % {"depot": origin, "place": place} for place in crossed]
     if has_closures and scene.sources[call, depot] == TABLE:
         warnings.append(_("A road is closed, and the table's times may not allow for it"))
     return warnings
 
 
-def _fires_crossed(assessment: Assessment, line: Line, call: CallSite) -> list[str]:
-    # Two points are the straight-line estimate, which says nothing about the way taken.
-    if not line or len(line) <= 2:
-        return []
+def _path(line: Line) -> shapely.LineString | None:
+    """Two points are the straight-line estimate, which says nothing about the way taken."""
+    return shapely.LineString(line) if line and len(line) > 2 else None
+
+
+def _fires_crossed(assessment: Assessment, path: shapely.LineString, call: CallSite) -> list[str]:
     # The way to an exposure must avoid the fire that exposes it, too.
     own_fire = None if call.urgency == "exposure" else call.incident
-    path = shapely.LineString(line)
+    burning = [fire.fire.site for fire in assessment.fires if fire.key != own_fire]
     return [
-        fire.fire.site.name
-        for fire in assessment.fires
-        if fire.key != own_fire and path.intersects(fire.fire.site.footprint)
+        site.name
+        for site in burning
+        if path.dwithin(site.footprint, 0 if site.id else BESIDE_THE_ROAD_DEGREES)
     ]

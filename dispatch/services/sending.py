@@ -1,4 +1,4 @@
-"""Acting on a recommendation: accepting it, adjusting it first, or diverting a vehicle."""
+"""Acting on a recommendation: accepting it, adjusting it first, or following a proposal."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -67,6 +67,16 @@ def divert(actor: Actor, recommendation: Recommendation, vehicle_id: int) -> Non
         timeline.log(actor, [left.incident], Event.Kind.VEHICLE, text)
         _send(actor, recommendation, Vehicle.objects.get(pk=vehicle_id), move, left.place)
         changes.announce(actor, city, Topic.VEHICLES, text)
+
+
+def release(actor: Actor, recommendation: Recommendation, vehicle_id: int) -> None:
+    """Send home a vehicle that the recommendation offers, unless it may be needed again."""
+    actor.require(Role.COORDINATOR)
+    with changes.writing(recommendation.city):
+        recommendation.refresh_from_db()
+        if all(offer["vehicle"] != vehicle_id for offer in _ready_plan(recommendation)["releases"]):
+            raise Refusal(_("This recommendation does not offer that vehicle for release."))
+        vehicles.set_status(actor, Vehicle.objects.get(pk=vehicle_id), Vehicle.Status.RETURNING)
 
 
 def adjust(

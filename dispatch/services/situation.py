@@ -92,18 +92,20 @@ def live_situation(city: City, wind: Wind | None = None) -> Situation:
         place.site_id: [fire for fire in place.exposed_by if fire in spreading]
         for place in situation.assessment.places
     }
-    decisions = {
-        (decision.incident_id, decision.site_id): decision
-        for decision in ExposureDecision.objects.filter(incident__in=spreading)
-    }
+    decisions = {each.site_id: each for each in ExposureDecision.objects.filter(site__city=city)}
     places = []
     for place in situation.places:
         if place.urgency != "exposure":
             places.append(_as_reported(place, incidents[place.incident]))
         elif threat := threats[place.site_id]:
-            decision = decisions.get((threat[0], place.site_id or 0))
+            decision = decisions.get(place.site_id or 0)
             places.append(_as_decided(replace(place, incident=threat[0]), decision))
     return replace(situation, places=tuple(places))
+
+
+def computed_demand(incident: Incident) -> int:
+    """What this fire asks for by itself, with no figure from a coordinator."""
+    return assess(incident.city, [_fire(incident)], current_wind(incident.city)).places[0].demand
 
 
 def _fire(incident: Incident) -> Fire:
@@ -146,12 +148,16 @@ def _as_reported(place: CallSite, incident: Incident) -> CallSite:
 def _as_decided(place: CallSite, decision: ExposureDecision | None) -> CallSite:
     if decision is None:
         return place
-    if place.rlhi <= decision.rlhi:
+    if place.rlhi <= decision.rlhi and place.incident == decision.incident_id:
         return _with_demand(replace(place, stood_down=decision.stood_down), decision.demand)
-    # The danger has grown. A raised demand still holds; anything that lowered it lapses.
+    # The danger is greater, or another fire's. A raised demand holds; a lowered one lapses.
     if not decision.stood_down and (decision.demand or 0) >= place.demand:
         return _with_demand(place, decision.demand)
-    lapsed = _("The danger has grown since this exposure was stood down or its demand was cut")
+    lapsed = (
+        _("The danger has grown since this exposure was stood down or its demand was cut")
+        if place.rlhi > decision.rlhi
+        else _("This exposure was stood down, or its demand was cut, for another fire")
+    )
     return replace(place, warnings=(*place.warnings, lapsed))
 
 

@@ -7,10 +7,10 @@ from typing import Protocol
 import numpy as np
 from django.utils import timezone
 from numpy.typing import NDArray
-from roads.services import travel as roads
 
 from dispatch.models import Depot, TravelTime
 from ierms_core.models import City
+from roads.services import travel as roads
 
 TABLE = "table"
 # Past this many sites, reading the whole table is quicker than naming them.

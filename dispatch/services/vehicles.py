@@ -4,6 +4,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from dispatch.models import Assignment, Depot, Event, Incident, Vehicle
+from dispatch.services import timeline
 from ierms_core.errors import Conflict, NotFound, Refusal
 from ierms_core.models import Topic
 from ierms_core.roles import Actor, Role
@@ -22,12 +23,16 @@ NEXT_STATUSES = {
 }
 
 
-def set_status(actor: Actor, vehicle: Vehicle, status: str) -> Vehicle:
+def set_status(actor: Actor, vehicle: Vehicle, status: str, seen: str | None = None) -> Vehicle:
+    """`seen` is the status that the coordinator was looking at."""
     actor.require(Role.COORDINATOR)
     with changes.writing(vehicle.city):
         vehicle = current(vehicle)
         if status == vehicle.status:
             return vehicle
+        if seen and seen != vehicle.status:
+            message = _("%(name)s has just become %(now)s, so nothing was changed.")
+            raise Conflict(message % {"name": vehicle, "now": vehicle.get_status_display()})
         if status not in NEXT_STATUSES[Status(vehicle.status)]:
             message = _("%(name)s is %(now)s, so it cannot become %(next)s.")
             names = {"now": vehicle.get_status_display(), "next": Status(status).label}
@@ -75,6 +80,10 @@ def step(actor: Actor, vehicle: Vehicle, status: str) -> str:
         moment = "arrived_at" if status == Status.ON_SCENE else "ended_at"
         Assignment.objects.filter(pk=assignment.pk).update(**{moment: timezone.now()})
         text = f"{text} ({assignment.place})"
+        # The place that it was sent to guard may have caught fire since.
+        others = timeline.open_incidents(vehicle.city).exclude(pk=assignment.incident_id)
+        there = [each for each in others if each.call_key == assignment.call_key]
+        timeline.log(actor, there, Event.Kind.VEHICLE, text)
     if status != Status.ON_SCENE:
         vehicle.moved_up_to = None
     enter(actor, vehicle, status, text, assignment.incident if assignment else None)

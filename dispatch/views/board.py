@@ -15,7 +15,6 @@ from ierms_core.roles import Role
 def board(request: HttpRequest, city: City) -> HttpResponse:
     setup = {
         "canAct": actor_of(request).has(Role.COORDINATOR),
-        "limitMinutes": city.response_limit_minutes,
         "windStaleSeconds": STALE_AFTER.total_seconds(),
         "statuses": dict(Vehicle.Status.choices),
         "nextStatuses": NEXT_STATUSES,
