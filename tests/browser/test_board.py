@@ -1,8 +1,11 @@
+import json
+
 import pytest
 from playwright.sync_api import expect
 
 from dispatch.models import Incident, Vehicle
-from dispatch.services import incidents, vehicles
+from dispatch.services import incidents, sending, vehicles
+from dispatch.services.recommendations import current
 from hazard.models import WindReading
 from hazard.services import sites
 from ierms_core.roles import SYSTEM
@@ -88,7 +91,13 @@ def test_names_stay_text_and_a_lost_connection_is_loud(town, browser_with):
     incidents.report_incident(SYSTEM, town.city, site=town.sites["West"])
     board = Board(browser_with("viewer"))
     expect(board.call(MARKUP)).to_be_visible()
-    expect(board.page.locator("#map .site-label .name", has_text=MARKUP)).to_be_visible()
+    # A name is drawn only once its site is wide enough to hold it.
+    fire = board.page.locator("#map .site-label:has(.flame)")
+    for _step in range(4):
+        fire.hover(force=True)
+        board.page.mouse.wheel(0, -120)
+        board.page.wait_for_timeout(500)
+    expect(fire.locator(".name")).to_have_text(MARKUP)
     board.pick(MARKUP)
     expect(board.page.locator("#site-card")).to_contain_text(MARKUP)
     expect(board.page.locator("img[src=x], #accept")).to_have_count(0)
@@ -100,3 +109,62 @@ def test_names_stay_text_and_a_lost_connection_is_loud(town, browser_with):
     expect(board.page.locator("#lost")).to_be_hidden()
     assert all("DISCONNECTED" in error for error in board.page.errors)
     board.page.errors.clear()
+
+
+def test_the_board_outlives_a_cut_answer_a_broken_panel_and_an_endless_press(board, town):
+    page = board.page
+    expect(page.locator("#coverage")).to_contain_text("100%")
+    page.route("**/board/?*", lambda route: route.fulfill(body='{"version'))
+    expect(page.locator("#lost")).to_be_visible()
+    page.unroute("**/board/?*")
+    expect(page.locator("#lost")).to_be_hidden()
+
+    def without_calls(route):
+        answer = route.fetch().json()
+        if (answer.get("recommendation") or {}).get("plan"):
+            del answer["recommendation"]["plan"]["calls"]
+        route.fulfill(body=json.dumps(answer))
+
+    page.route("**/board/?*", without_calls)
+    page.route("**/coverage/*", lambda route: route.fulfill(body=""))
+    page.locator("h1").dispatch_event("pointerdown")
+    incidents.report_incident(SYSTEM, town.city, site=town.sites["West"])
+    expect(page.locator("#broken")).to_be_visible()
+    expect(board.incident("West")).to_be_visible()
+    expect(page.locator("#coverage")).to_contain_text("not known")
+    page.unroute_all(behavior="wait")
+    expect(page.locator("#coverage")).to_contain_text("after dispatch")
+    vehicles.set_status(SYSTEM, town.vehicles["TNK-2"], "refilling")
+    expect(board.advice).to_contain_text("1 vehicle is returning or refilling")
+    expect(page.locator("#broken")).to_be_hidden()
+    assert page.errors and all("undefined" in error for error in page.errors)
+    page.errors.clear()
+
+
+CLICK_ANY_NEW_PLAN = """() => new Promise((clicked) => {
+  const panel = document.getElementById("recommendation");
+  new MutationObserver((_, observer) => {
+    if (!panel.textContent.includes("TNK-2")) return;
+    observer.disconnect();
+    document.getElementById("accept").click();
+    setTimeout(clicked, 500);
+  }).observe(panel, { childList: true });
+})"""
+
+
+def test_a_click_never_lands_on_what_has_only_just_appeared(board, town):
+    board.report("West")
+    expect(board.call("West")).to_contain_text("TNK-1")
+    board.page.evaluate(f"() => {{ window.clicked = ({CLICK_ANY_NEW_PLAN})(); }}")
+    vehicles.set_status(SYSTEM, town.vehicles["TNK-1"], "out_of_service")
+    board.page.evaluate("() => window.clicked")
+    assert not Vehicle.objects.filter(status="dispatched").exists()
+
+    sending.accept(SYSTEM, current(town.city))
+    board.show("vehicles")
+    row = board.page.get_by_role("listitem", name="TNK-2")
+    board.click("On scene", row)
+    row.get_by_role("button", name="Refilling").dispatch_event("click", {"detail": 2})
+    board.click("Returning", row)
+    expect(row.locator(".badge")).to_have_text("returning")
+    assert not town.vehicles["TNK-2"].events.filter(vehicle_status="refilling").exists()

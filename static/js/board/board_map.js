@@ -8,7 +8,7 @@ import { state, update } from "./live.js";
 import { addResponse } from "./map_response.js";
 import { addSites } from "./map_sites.js";
 import { view } from "./widgets.js";
-import { setup } from "./words.js";
+import { minuteOf, setup } from "./words.js";
 
 const FRAMED_DEPOTS = 5;
 
@@ -62,7 +62,7 @@ export function createBoardMap({ onSite, onPoint, onSites }) {
     const before = stamps;
     stamps = next;
     if (before && before.roads !== next.roads) roads.refresh();
-    if (before && before.closures !== next.closures) closures.refresh();
+    if (before && (before.closures !== next.closures || before.minute !== next.minute)) closures.refresh();
     if (before?.inventory === next.inventory) return;
     const wasEmpty = !sites.all().length;
     try {
@@ -86,7 +86,7 @@ export function createBoardMap({ onSite, onPoint, onSites }) {
       const centre = point ?? site?.centre;
       if (centre && !map.getBounds().contains(centre)) map.panTo(centre);
     },
-    show({ board, preview, adjusted, standing = false }) {
+    show({ board, now, preview, adjusted, standing = false }) {
       const { places } = preview?.situation ?? board.situation;
       const signature = JSON.stringify([places, standing]);
       if (signature !== placesShown) sites.showPlaces(places, standing);
@@ -94,7 +94,8 @@ export function createBoardMap({ onSite, onPoint, onSites }) {
       const recommendation = adjusted ?? board.recommendation;
       response.show(board, preview?.plan ?? (recommendation?.state === "ready" ? recommendation.plan : null));
       showLegend(places.length > 0, standing);
-      renewLayers(board.stamps);
+      // A closure can end by the clock alone.
+      renewLayers({ ...board.stamps, minute: minuteOf(now) });
     },
   };
 }

@@ -28,7 +28,7 @@ function exposure(place, drill, canAct) {
 function actions(incident, place, canAct) {
   const button = (key, label, onclick) => el("button.small", { "data-key": `${key}-${incident.id}`, onclick }, label);
   const enter = (state) => act(`incidents/${incident.id}/state/`, { state });
-  const question = format(gettext("Close the incident at %(name)s? Its vehicles are sent home."), incident);
+  const question = format(gettext("Close the incident at %(name)s? Its vehicles are sent home, unless another fire threatens the place where they are."), incident);
   return el(
     "div.row",
     canAct && [

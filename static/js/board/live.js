@@ -17,7 +17,19 @@ export const onChange = (listener) => listeners.push(listener);
 
 export function update(values) {
   Object.assign(state, values);
-  if (state.board) listeners.forEach((listener) => listener(state));
+  if (!state.board) return;
+  document.getElementById("broken").hidden = listeners.map(tell).every(Boolean);
+}
+
+/** One part's fault must neither stop the others nor pass unseen. */
+function tell(listener) {
+  try {
+    listener(state);
+    return true;
+  } catch (error) {
+    reportError(error);
+    return false;
+  }
 }
 
 export async function refresh() {
@@ -26,7 +38,8 @@ export async function refresh() {
   const since = encodeURIComponent(state.board?.version ?? "");
   // The first answer may be large, so it gets longer.
   const signal = AbortSignal.timeout(state.board ? PATIENCE_MS : 5 * PATIENCE_MS);
-  const answer = await api(`board/?since=${since}`, { signal }).catch((error) => error);
+  // An answer that is cut short, or is a proxy's page, comes as null.
+  const answer = (await api(`board/?since=${since}`, { signal }).catch((error) => error)) ?? new Error();
   if (mine !== round) return;
   const isSolving = (answer.changed ? answer : state.board)?.recommendation?.state === "solving";
   timer = setTimeout(refresh, isSolving ? POLL_WHILE_SOLVING_MS : POLL_MS);
@@ -42,7 +55,9 @@ function showConnection(error) {
   if (!error) return;
   const text = [401, 403].includes(error.status)
     ? gettext("You are logged out, and the board stopped at %(time)s. Reload the page to log in.")
-    : gettext("No connection to the server. The board stopped at %(time)s and is out of date.");
+    : error.status
+      ? gettext("The server answers with an error. The board stopped at %(time)s and is out of date.")
+      : gettext("No connection to the server. The board stopped at %(time)s and is out of date.");
   const message = format(text, { time: state.now ? clock(state.now, "medium") : "–" });
   if (banner.textContent !== message) banner.textContent = message;
 }

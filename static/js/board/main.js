@@ -26,8 +26,13 @@ function onPoint(point) {
 }
 
 function onSites() {
+  if (boardMap.sites.all().length) document.getElementById("no-sites")?.remove();
   finder.search();
   refreshSiteCard();
+}
+
+function followSettings({ board: { settings } }) {
+  Object.assign(document.body.dataset, { waterUnit: settings.water_unit, timeZone: settings.time_zone });
 }
 
 /** What this browser alone holds must never hide a newer recommendation. */
@@ -57,5 +62,5 @@ for (const button of switches) {
 }
 
 const parts = [showRecommendation, showIncidents, showVehicles, startWind(boardMap.map), boardMap.show, startCoverage(boardMap.sites.showUncovered)];
-[dropOutdated, ...parts].forEach(onChange);
+[followSettings, dropOutdated, ...parts].forEach(onChange);
 refresh();

@@ -5,6 +5,7 @@ import { comparePolicies } from "./compare.js";
 import { act, state, update } from "./live.js";
 import { callBlocks, costOf, statusBadge } from "./plan.js";
 import { dialog, notice, view } from "./widgets.js";
+import { windDoubt } from "./wind.js";
 import { setup, windWords } from "./words.js";
 
 const title = (badge, text = gettext("Recommended dispatch")) => el("div.row.between", el("h2", text), badge);
@@ -29,18 +30,19 @@ function showRequest(text) {
 }
 
 function proposals(heading, items, label, onclick) {
-  const row = (item) => el("li.line", el("span.grow.small", item.text), setup.canAct && el("button.small", { "aria-label": `${label} ${item.call_sign}`, onclick: () => onclick(item) }, label));
+  const row = (item) => el("li.line", el("span.grow.small", item.text), setup.canAct && el("button.small", { "aria-label": `${label} ${item.call_sign}`, "data-orders": `${label} ${item.vehicle} ${item.call}`, onclick: () => onclick(item) }, label));
   return items.length > 0 && el("div.side-block.stack", el("h3", heading), el("ul.plain.stack", items.map(row)));
 }
 
 function actions(recommendation) {
   const { plan } = recommendation;
   const label = format(ngettext("Dispatch %(count)s vehicle", "Dispatch %(count)s vehicles", plan.picks.length), { count: plan.picks.length });
+  const orders = plan.picks.map((pick) => `${pick.vehicle} ${pick.call}`).sort().join();
   const button = (key, text, onclick) => el("button.grow", { "data-key": key, onclick }, text);
   return el(
     "div.side-block.stack.actions",
     // It has no data-key: focus must not pass to the button of a plan that has not been read.
-    setup.canAct && plan.picks.length > 0 && el("button.primary", { id: "accept", onclick: () => accept(recommendation) }, label),
+    setup.canAct && plan.picks.length > 0 && el("button.primary", { id: "accept", "data-orders": orders, onclick: () => accept(recommendation) }, label),
     el(
       "div.row",
       setup.canAct && button("adjust", gettext("Adjust"), () => adjustPlan(recommendation)),
@@ -50,7 +52,14 @@ function actions(recommendation) {
   );
 }
 
-function ready(recommendation) {
+/** What the plan could not know, and the coordinator may. */
+function doubts(plan, { wind, between }) {
+  const text = ngettext("%(count)s vehicle is returning or refilling, and is not counted. If it is ready, mark it available under Vehicles.", "%(count)s vehicles are returning or refilling, and are not counted. If any is ready, mark it available under Vehicles.", between);
+  const isWanting = plan.picks.length > 0 || plan.calls.some((call) => call.shortfall);
+  return [wind && notice("warning", el("strong", gettext("Check the wind.")), " ", wind), isWanting && between > 0 && notice("info", format(text, { count: between }))];
+}
+
+function ready(recommendation, unsure) {
   const { id, plan } = recommendation;
   const short = plan.calls.filter((call) => call.shortfall).length;
   return [
@@ -60,6 +69,7 @@ function ready(recommendation) {
       plan.reason && notice("error", plan.reason),
       short > 0 && notice("error", el("strong", format(ngettext("%(short)s call falls short.", "%(short)s calls fall short.", short), { short }))),
       !short && !plan.picks.length && notice("success", gettext("Every call has what it needs. Nothing more to send.")),
+      doubts(plan, unsure),
       plan.adjusted && [costOf(plan), el("button.quiet.small", { onclick: () => update({ adjusted: null }) }, gettext("Back to the recommendation"))],
       recommendation.solved_without_worker && notice("warning", gettext("No worker answered, so the web server solved this. Tell an admin.")),
     ),
@@ -67,7 +77,7 @@ function ready(recommendation) {
       "div.scroll",
       { "data-key": "plan", tabindex: 0 },
       proposals(gettext("Proposed diversions"), plan.diversions, gettext("Divert"), ({ vehicle }) => act(`recommendations/${id}/divert/`, { vehicle })),
-      proposals(gettext("No longer needed"), plan.releases, gettext("Release"), ({ vehicle }) => act(`vehicles/${vehicle}/status/`, { status: "returning" })),
+      proposals(gettext("No longer needed"), plan.releases, gettext("Release"), ({ vehicle }) => act(`recommendations/${id}/release/`, { vehicle })),
       callBlocks(plan),
     ),
     actions(recommendation),
@@ -86,10 +96,10 @@ function whatIf({ plan, situation }) {
   ];
 }
 
-function draw(recommendation, preview, hasIncidents) {
+function draw(recommendation, preview, hasIncidents, unsure) {
   if (preview) return whatIf(preview);
   if (!hasIncidents) return message(gettext("When a fire is reported, the vehicles to send appear here."));
-  if (recommendation?.state === "ready") return ready(recommendation);
+  if (recommendation?.state === "ready") return ready(recommendation, unsure);
   if (recommendation?.state === "solving") return message(gettext("Working out the dispatch…"), el("progress", { "aria-label": gettext("Solving") }));
   const again = setup.canAct && el("button.primary", { onclick: () => act("recommendations/") }, gettext("Solve again"));
   return message(gettext("There is no recommendation."), recommendation?.cause && notice("error", { role: "alert" }, recommendation.cause), again);
@@ -97,6 +107,7 @@ function draw(recommendation, preview, hasIncidents) {
 
 const show = view(document.getElementById("recommendation"), draw);
 
-export function showRecommendation({ board, adjusted, preview }) {
-  show(adjusted ?? board.recommendation, preview, board.incidents.length > 0);
+export function showRecommendation({ board, now, adjusted, preview }) {
+  const between = board.vehicles.filter(({ status }) => status === "returning" || status === "refilling").length;
+  show(adjusted ?? board.recommendation, preview, board.incidents.length > 0, { wind: windDoubt({ board, now }), between });
 }

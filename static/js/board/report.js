@@ -25,7 +25,7 @@ export function cargoFields(chemical = "", tonnes = null) {
   }
   return [
     field(gettext("Chemical: name, CAS or UN number"), el("input", { name: "chemical", value: chemical, list: names.id, autocomplete: "off", oninput })),
-    field(gettext("Tonnes"), el("input", { name: "tonnes", type: "number", min: 0, step: "any", value: tonnes })),
+    field(gettext("Tonnes; empty for a full tanker"), el("input", { name: "tonnes", type: "number", min: 0, step: "any", value: tonnes })),
     names,
   ];
 }

@@ -17,7 +17,7 @@ function buttons(vehicle) {
   const button = (key, label, path, body) => el("button.small", { "data-key": `${key}-${vehicle.id}`, onclick: () => act(`vehicles/${vehicle.id}/${path}/`, body) }, label);
   return el(
     "div.row.steps",
-    setup.nextStatuses[vehicle.status].map((status) => button(status, BUTTONS[status], "status", { status })),
+    setup.nextStatuses[vehicle.status].map((status) => button(status, BUTTONS[status], "status", { status, seen: vehicle.status })),
     vehicle.status === "available" && vehicle.depot !== vehicle.home && button("home", gettext("Send home"), "move-up", { depot: vehicle.home }),
   );
 }

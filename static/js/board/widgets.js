@@ -1,13 +1,18 @@
 // Pieces that the board's panels share.
 import { el, fill } from "../lib/dom.js";
 
-let pressed = false;
+const LONGEST_PRESS_MS = 1000;
+const READING_MS = 800;
+
+// A press has a time limit because its end may never be told, as when it opens a menu.
+let pressed = null;
 const waiting = new Map();
-document.addEventListener("pointerdown", () => (pressed = true), true);
+document.addEventListener("pointerdown", () => (pressed ??= setTimeout(release, LONGEST_PRESS_MS)), true);
 for (const name of ["pointerup", "pointercancel", "contextmenu"]) document.addEventListener(name, release, true);
 
 function release() {
-  pressed = false;
+  clearTimeout(pressed);
+  pressed = null;
   setTimeout(() => {
     const draws = [...waiting.values()];
     waiting.clear();
@@ -15,21 +20,35 @@ function release() {
   });
 }
 
+/** A button whose data-orders are new waits a moment, so that a click meant for the old ones misses. */
+function holdNewOrders(element, before) {
+  const buttons = [...element.querySelectorAll("[data-orders]")];
+  const readyAt = new Map(buttons.map(({ dataset: { orders } }) => [orders, before.get(orders) ?? performance.now() + READING_MS]));
+  for (const button of buttons) {
+    const wait = readyAt.get(button.dataset.orders) - performance.now();
+    button.disabled = wait > 0;
+    if (wait > 0) setTimeout(() => (button.disabled = false), wait);
+  }
+  return buttons.length ? readyAt : before;
+}
+
 /**
  * Returns show(...data), which draws only when the data differs. Focus, scrolling and open
  * details survive by their data-key, and nothing is replaced under a pressed button.
  */
 export function view(element, draw) {
-  let shown;
+  let [shown, orders] = [null, new Map()];
+  // The second half of a double click would land on whatever the first half put there.
+  element.addEventListener("click", (event) => event.detail > 1 && event.target.closest("button") && event.stopPropagation(), true);
   return function show(...data) {
     if (pressed) return void waiting.set(element, () => show(...data));
     waiting.delete(element);
     const signature = JSON.stringify(data);
     if (signature === shown) return;
-    shown = signature;
     const keyed = () => [...element.querySelectorAll("[data-key]")];
     const before = new Map(keyed().map((node) => [node.dataset.key, [node.open, node.scrollTop, node === document.activeElement]]));
     fill(element, draw(...data));
+    [shown, orders] = [signature, holdNewOrders(element, orders)];
     for (const node of keyed()) {
       const [open, scrollTop, focused] = before.get(node.dataset.key) ?? [];
       if (open) node.open = true;

@@ -35,9 +35,9 @@ function openDialog() {
   });
 }
 
-function status(wind, age, connected) {
+function status(wind, doubt, age, connected) {
   return [
-    el("button.small", { id: "wind", "data-key": "wind", onclick: openDialog }, windWords(wind), age && el("span.muted", age), wind.stale && el("span.badge.warning", { title: wind.stale_reason }, gettext("stale"))),
+    el("button.small", { id: "wind", "data-key": "wind", onclick: openDialog }, windWords(wind), age && el("span.muted", age), doubt && el("span.badge.warning", { title: doubt }, gettext("stale"))),
     el(connected ? "span.badge.success" : "span.badge.error", connected ? gettext("Live") : gettext("Offline")),
   ];
 }
@@ -50,12 +50,17 @@ function rose(wind) {
   return el("div.wind-rose", el("span.wind-dial", hasDirection ? arrow : "?"), el("div", el("strong", windWords(wind)), doubt));
 }
 
+/** Why the wind may no longer hold, or nothing. It grows old between the server's answers. */
+export function windDoubt({ board: { wind }, now }) {
+  const isOld = wind.observed_at && new Date(now) - new Date(wind.observed_at) > setup.windStaleSeconds * 1000;
+  return wind.stale_reason || (isOld ? gettext("This reading is more than an hour old.") : null);
+}
+
 export function startWind(map) {
   const showStatus = view(document.getElementById("top-status"), status);
   const showRose = view(fill(panel(map, "topright")), rose);
-  return ({ board: { wind }, now, connected, preview }) => {
-    const isOld = wind.observed_at && new Date(now) - new Date(wind.observed_at) > setup.windStaleSeconds * 1000;
-    showStatus({ ...wind, stale: wind.stale || Boolean(isOld) }, wind.observed_at && ago(wind.observed_at, now), connected);
+  return ({ board, board: { wind }, now, connected, preview }) => {
+    showStatus(wind, windDoubt({ board, now }), wind.observed_at && ago(wind.observed_at, now), connected);
     showRose(preview?.situation.wind ?? wind);
   };
 }

@@ -2,14 +2,17 @@
 import { format, pageData } from "../lib/dom.js";
 
 export const setup = pageData("board-setup");
-const { waterUnit, timeZone } = document.body.dataset;
+// These follow the city's settings while the page is open.
+const city = document.body.dataset;
 const language = document.documentElement.lang;
 
 export const number = (value) => value.toLocaleString(language, { maximumFractionDigits: 1 });
-export const water = (amount) => `${number(amount)} ${waterUnit}`;
+export const water = (amount) => `${number(amount)} ${city.waterUnit}`;
 export const minutes = (value) => format(gettext("%(minutes)s min"), { minutes: value.toFixed(1) });
 export const percent = (share) => `${Math.floor(share * 100 + 1e-6)}%`;
-export const clock = (moment, timeStyle = "short") => new Date(moment).toLocaleTimeString(language, { timeZone, timeStyle, hourCycle: "h23" });
+export const clock = (moment, timeStyle = "short") => new Date(moment).toLocaleTimeString(language, { timeZone: city.timeZone, timeStyle, hourCycle: "h23" });
+
+export const minuteOf = (moment) => Math.floor(new Date(moment) / 60000);
 
 export const SOURCES = { table: gettext("table"), roads: gettext("by road"), estimate: gettext("estimate") };
 export const URGENCIES = { life: gettext("life at risk"), fire: gettext("fire"), exposure: gettext("exposed") };
