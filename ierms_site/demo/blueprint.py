@@ -73,6 +73,7 @@ class Blueprint:
     depots: tuple[DepotPlan, ...]
     wind: str
     streets: tuple[Street, ...] = ()
+    response_limit_minutes: float = 15
 
     def vehicles(self) -> list[tuple[str, DepotPlan, TypePlan]]:
         """Call signs such as TNK-31: the type, the depot's number, the vehicle's number there."""

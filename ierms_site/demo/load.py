@@ -75,6 +75,7 @@ def _load(plan: Blueprint) -> tuple[City, bool]:
         demo=True,
         description=plan.description,
         time_zone="Asia/Qatar",
+        response_limit_minutes=plan.response_limit_minutes,
         boundary=stored(plan.boundary),
     )
     sites = _add_sites(city, plan, stored)
