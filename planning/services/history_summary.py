@@ -7,6 +7,7 @@ from ierms_core.models import City
 from planning.engine.forecast.periods import calls_by_weekday_and_hour
 from planning.models import Building
 from planning.services.history import load_history, sent_by_unit_type, unit_mapping
+from planning.services.survey import generated_buildings_note
 
 
 def summary(city: City) -> dict[str, Any]:
@@ -32,5 +33,6 @@ def summary(city: City) -> dict[str, Any]:
             for name, vehicle_type in unit_mapping(city, sorted(sent)).items()
         ],
         "obstacle": obstacle,
-        "notes": [note for note in history.notes() if note not in obstacle],
+        "notes": [note for note in history.notes() if note not in obstacle]
+        + generated_buildings_note(city),
     }

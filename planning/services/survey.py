@@ -79,10 +79,7 @@ class Survey:
         return corners.reshape(-1, 4).round(6)
 
     def notes(self) -> list[str]:
-        notes = []
-        if generated := int(self._column(5).sum()):
-            message = _("%(count)s buildings are generated for the demonstration. None exists.")
-            notes.append(message % {"count": f"{generated:,}"})
+        notes = generated_buildings_note(self.history.city)
         if flat := int((np.isnan(self.buildings.floors) & np.isnan(self.buildings.heights)).sum()):
             message = _(
                 "%(count)s buildings give neither floors nor height. Assumed: %(floors)s floors "
@@ -120,6 +117,12 @@ class Survey:
             cell_feature(bounds, dict(zip(columns, row, strict=True)))
             for bounds, row in zip(self.bounds(grid).tolist(), rows, strict=True)
         ]
+
+
+def generated_buildings_note(city: City) -> list[str]:
+    count = Building.objects.filter(city=city, generated=True).count()
+    message = _("%(count)s buildings are generated for the demonstration. None exists.")
+    return [message % {"count": f"{count:,}"}] if count else []
 
 
 def cell_feature(bounds: list[float], properties: dict[str, Any]) -> dict[str, Any]:

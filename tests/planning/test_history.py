@@ -218,7 +218,7 @@ def test_demo_history_is_labelled(db):
     add_history(city)
     found = summary(city)
     assert (found["incidents"], found["generated"], found["outside"]) == (1800, 1800, 0)
-    assert "generated for the demonstration" in found["notes"][0]
+    assert ["generated for the demonstration" in note for note in found["notes"]] == [True, True]
     assert {unit["name"] for unit in found["unit_types"]} == {
         kind.name for kind in city.vehicle_types.all()
     }
