@@ -44,6 +44,10 @@ class CoverObjective:
     def ceiling(self) -> np.ndarray:
         return np.where(self.lacking > 0, np.inf, self.next_gain(-self.lacking))
 
+    @cached_property
+    def stakes(self) -> np.ndarray:
+        return self.cover @ self.scale
+
     @property
     def floor(self) -> float:
         return self.value(np.arange(self.sites))

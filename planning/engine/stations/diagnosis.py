@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from decimal import ROUND_CEILING, Context, Decimal
+from typing import Any
 
 import numpy as np
 
@@ -70,7 +71,7 @@ def _smallest_limit(
     limit, proven = float(least[joined].max()), True
     if not problem.counts_stations:
         costs = problem.costs if joined.all() else problem.costs[joined]
-        sites = {"required": problem.required, "forbidden": problem.forbidden}
+        sites: dict[str, Any] = {"required": problem.required, "forbidden": problem.forbidden}
         rest = StationProblem("center", costs, stations=problem.stations, **sites)
         start = fewest_sites(hard_rows(rest), run.deadline, run.seed, enough=rest.to_choose)
         if start.value > rest.to_choose:

@@ -10,7 +10,7 @@ from planning.engine.stations.objective import Objective
 # Covers the rounding in the sums that make up a bound, so that it is never too high.
 SAFETY = 4e-15
 MEMORY = 0.9
-SLOW_DOWN = 0.965
+SLOW_DOWN = 0.975
 
 
 @dataclass(frozen=True, eq=False)

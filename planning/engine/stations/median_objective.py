@@ -47,6 +47,10 @@ class MedianObjective:
         return self.standing
 
     @property
+    def stakes(self) -> np.ndarray:
+        return np.ones(self.sites)
+
+    @property
     def floor(self) -> float:
         # Opening every site is no bound by itself: a plan that serves fewer points sums fewer.
         least = np.minimum(self.costs.min(axis=0), self.standing)

@@ -61,6 +61,10 @@ class Objective(Protocol):
         """The value past which each multiplier gains nothing."""
 
     @property
+    def stakes(self) -> np.ndarray:
+        """How much hangs on each site, to rank equally doubtful ones for branching."""
+
+    @property
     def floor(self) -> float:
         """A bound that holds for any number of sites."""
 

@@ -49,7 +49,7 @@ class StationProblem:
         _check_model(self)
         costs = _checked_costs(self.model, self.costs)
         points, sites = costs.shape
-        checked = {
+        checked: dict[str, Any] = {
             "costs": costs,
             "weights": _checked_weights(self.weights, points),
             "stations": _checked_count(self.stations),

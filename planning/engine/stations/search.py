@@ -21,7 +21,9 @@ from planning.engine.stations.swaps import swap_search
 ROOT_ROUNDS = 40
 ROOT_STEPS = 60
 STALLED = 0.02
-NODE_STEPS = 50
+NODE_STEPS = 60
+# The steps diverge from a pace of about 2.
+NODE_PACE = 1.7
 NODES_PER_SWAP_SEARCH = 5
 FIRST_NODES = 40
 FIRST_SWEEPS = 30
@@ -183,13 +185,13 @@ class Search:
             return []
         self.visited += 1
         node, usage, _pace = self._tighten(
-            node, NODE_STEPS, 1.0, self.visited % NODES_PER_SWAP_SEARCH == 0
+            node, NODE_STEPS, NODE_PACE, self.visited % NODES_PER_SWAP_SEARCH == 0
         )
         if node.bound >= self.cutoff:
             return []
         if len(self.plan) - len(node.opened) in (0, len(node.free)):
             return [node]
-        position = np.abs(usage - 0.5).argmin()
+        position = (usage * (1 - usage) * self.objective.stakes[node.free]).argmax()
         closed = replace(node, free=np.delete(node.free, position))
         return [closed, replace(closed, opened=np.append(node.opened, node.free[position]))]
 
