@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import requests
 
-from benchmarks.harness import Row, Unavailable, duration
+from benchmarks.harness import Row, Unavailable, duration, log
 from tests.operations.stack import Stack, missing_services
 
 BOARDS, COORDINATORS, SECONDS = 50, 5, 120
@@ -110,12 +110,14 @@ def measure(embedded: bool) -> Row:
             thread.join()
     reads, writes = ([s for b in browsers for s in b.seconds[m]] for m in ("GET", "POST"))
     errors = [error for browser in browsers for error in browser.errors]
+    for error in errors[:10]:
+        log(error)
     slow_read, slow_write = float(np.percentile(reads, 95)), float(np.percentile(writes, 95))
     return Row(
         f"{BOARDS} boards and {COORDINATORS} coordinators for {SECONDS} s, "
         + ("embedded" if embedded else "server"),
         f"reads {duration(slow_read)}, writes {duration(slow_write)} at the 95th percentile",
-        figure=f"{len(reads):,} reads, {len(writes)} writes, {len(errors)} errors {' '.join(errors[:3])}",
+        figure=f"{len(reads):,} reads, {len(writes)} writes, {len(errors)} errors",
         target="no error; reads under 300 ms",
         met=not errors and slow_read < 0.3,
     )

@@ -13,6 +13,15 @@ from tests.background import celery_worker, workers  # noqa: F401
 PASSWORD = "correct horse battery"
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Marks the tests whose outcome can depend on the way to run."""
+    for item in items:
+        fixtures = {"db", "transactional_db"}.intersection(item.fixturenames)
+        if fixtures or item.get_closest_marker("django_db"):
+            item.add_marker("database")
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     report = yield

@@ -24,6 +24,7 @@ def whole_city(transactional_db):
     return build_whole_city()
 
 
+@pytest.mark.looks_only
 def test_no_page_has_a_serious_fault_or_runs_off_the_side(whole_city, browser_with, client_with):
     page, client = browser_with(*Role.values), client_with(*Role.values, name="scout")
     candidates = [a for r, a in addresses(whole_city).items() if not r.startswith(FOREIGN)]

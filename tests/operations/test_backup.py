@@ -7,8 +7,6 @@ from tests.commands import Ierms
 from tests.operations.releases import RELEASES, contents, unpack_database
 from tests.operations.stack import Stack, missing_services
 
-pytestmark = pytest.mark.own_services
-
 
 @pytest.fixture(scope="module")
 def stored(tmp_path_factory):

@@ -13,8 +13,6 @@ import requests
 from tests.commands import ROOT, Ierms
 from tests.operations.stack import free_port, until
 
-pytestmark = pytest.mark.own_services
-
 
 def built_wheel(folder):
     """`build` makes the sdist, and then the wheel from the sdist, so this proves both."""

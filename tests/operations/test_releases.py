@@ -5,8 +5,6 @@ import pytest
 from tests.commands import Ierms
 from tests.operations.releases import FOLDER, RELEASES, contents, unpack_database
 
-pytestmark = pytest.mark.own_services
-
 # An upgrade may correct the library's unedited values, and what is derived from them.
 RENEWED = {"hazard.chemical", "hazard.chemicalname", "hazard.site"}
 OPEN_PAGES = """

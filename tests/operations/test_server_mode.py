@@ -20,7 +20,7 @@ from tests.operations.stack import (
     until,
 )
 
-pytestmark = [pytest.mark.own_services, pytest.mark.xdist_group("stack")]
+pytestmark = pytest.mark.xdist_group("stack")
 
 SET_UP = """
 from ierms_core.roles import COMMAND_LINE
