@@ -19,7 +19,7 @@ from roads.engine.snapping import snap
 POINTS, SITES, STATIONS, LIMIT = 100_000, 2000, 40, 4.0
 STREETS = 317  # Each way, which makes 200,000 links.
 KM_PER_DEGREE = 111.2
-SEARCH_SECONDS = 20
+SEARCH_SECONDS = 40
 CASES = (("towns", 1), ("even", 2))
 
 
