@@ -72,6 +72,10 @@ class Plan(models.Model):
         same_account = actor.user_id is not None and actor.user_id == self.author_user_id
         return same_account or actor.name == self.author
 
+    def is_work_of(self, actor: Actor) -> bool:
+        """A plan changed by hand is also the work of those whose plans it was made from."""
+        return self.is_by(actor) or actor.name in self.result.get("earlier_authors", ())
+
 
 class Review(models.Model):
     """A step in a plan's review, or a comment on it."""

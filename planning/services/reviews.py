@@ -46,7 +46,7 @@ ACTIONS = {"submit": submit, "approve": approve, "reject": reject, "comment": co
 
 def _require_reviewer(actor: Actor, plan: Plan) -> None:
     actor.require(Role.MANAGER)
-    if plan.is_by(actor):
+    if plan.is_work_of(actor):
         raise Forbidden(_("Nobody reviews their own plan. Another manager must decide on it."))
 
 

@@ -45,11 +45,10 @@ def by_hand(plan: Plan, choices: Sequence[Choice]) -> Plan:
     laid_out = layout.lay_out(city, model, asked, demand, stations)
     result = {key: plan.result[key] for key in ("model", "today") if key in plan.result}
     result |= {"layout": laid_out, "areas": layout.coverage_areas(city, asked, stations)}
-    travel_notes = layout.travel_costs(city, asked, demand, chosen)[1]
     breaches = _breaches(plan, demand, laid_out, [one for one in required if one not in chosen])
     result["breaches"] = breaches
-    estimated = [note for note in travel_notes if note == layout.estimate_note()]
-    warnings = list(dict.fromkeys([*breaches, *estimated, *demand.notes]))
+    result["earlier_authors"] = sorted({plan.author, *plan.result.get("earlier_authors", ())})
+    warnings = [*breaches, *demand.notes]
     changed = Plan(
         city=city,
         kind=plan.kind,
@@ -105,6 +104,14 @@ def _breaches(
     if beyond := laid_out["beyond_hard_limit"]:
         text = _("These places are beyond the limit that every place must meet: %(names)s.")
         found.append(text % {"names": demand.listed(beyond)})
+    count = sum(not one["basic"] for one in laid_out["stations"])
+    if count > asked.get("stations", count):
+        text = _("The question allows %(allowed)d stations, and this has %(count)d.")
+        found.append(text % {"allowed": asked["stations"], "count": count})
+    if "secondary_limit" in asked and laid_out["uncovered"]:
+        found.append(
+            _("The Z-score leaves out the places not covered, so losing a place lowers it.")
+        )
     depots = {str(one["depot_id"]): one["name"] for one in laid_out["stations"]}
     if gone:
         names = "; ".join(one.name for one in gone)

@@ -77,6 +77,7 @@ def _plan_context(request: HttpRequest, plan: Plan, printing: bool = False) -> d
         "figures": kind.figures(plan) if plan.has_answer else [],
         "changed": changed_inputs(plan),
         "mine": plan.is_by(actor_of(request)),
+        "my_work": plan.is_work_of(actor_of(request)),
         "reviews": list(plan.reviews.all()),
     }
 
@@ -105,6 +106,13 @@ def progress(request: HttpRequest, city: City, pk: int) -> HttpResponse:
     if not plan.solving:
         return HttpResponseClientRefresh()
     return render(request, "planning/_progress.html", {"plan": plan})
+
+
+@page()
+def changed_badge(request: HttpRequest, city: City, pk: int) -> HttpResponse:
+    """The list asks for each of these after it has loaded, since inputs can be slow to read."""
+    plan = get_object_or_404(city.plans.defer("result", "snapshot"), pk=pk)
+    return render(request, "planning/_changed.html", {"changed": changed_inputs(plan)})
 
 
 @require_POST
@@ -153,6 +161,7 @@ city_routes = [
     path("planning/compare/", compare, name="plan-compare"),
     path("planning/<int:pk>/", plan_page, name="plan"),
     path("planning/<int:pk>/progress/", progress, name="plan-progress"),
+    path("planning/<int:pk>/changed/", changed_badge, name="plan-changed"),
     path("planning/<int:pk>/cancel/", cancel, name="plan-cancel"),
     path("planning/<int:pk>/delete/", delete, name="plan-delete"),
     path("planning/<int:pk>/report/", report, name="plan-report"),

@@ -51,6 +51,10 @@ def test_a_planner_submits_a_plan_and_a_manager_approves_it(city, browser_with):
     expect(manager.locator(".timeline")).to_contain_text("manager approved")
     assert city.plans.get(state="approved").reviews.last().comment == "Go ahead."
 
+    city.depots.update(turnout_minutes=1)
+    manager.goto(f"/c/{city.slug}/planning/")
+    expect(manager.get_by_text("inputs changed")).to_have_count(2)
+
 
 def test_a_study_too_large_is_refused_and_the_form_keeps_what_was_marked(city, browser_with):
     page = browser_with("planner")

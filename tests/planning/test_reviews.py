@@ -9,7 +9,7 @@ from ierms_core.errors import Conflict, Forbidden, Refusal
 from ierms_core.services import audit
 from planning import charts
 from planning.registry import Figure
-from planning.services import exports, plans, reviews
+from planning.services import exports, plans, reviews, stations
 from tests.planning.towns import build_town, solved
 
 
@@ -49,6 +49,15 @@ def test_a_submitted_plan_is_frozen_and_a_rejection_needs_its_reason(plan, autho
         plans.delete_plan(author, plan)
     with pytest.raises(Refusal, match="Say why"):
         reviews.reject(actor_with("manager"), plan, " ")
+
+
+def test_a_copy_made_by_hand_does_not_let_an_author_approve(plan, author, actor_with):
+    planner, same = actor_with("planner"), plan.result["layout"]["stations"]
+    copy = stations.save_by_hand(planner, stations.save_by_hand(planner, plan, same), same)
+    reviews.submit(planner, copy)
+    with pytest.raises(Forbidden, match="their own"):
+        reviews.approve(author, copy)
+    assert reviews.approve(actor_with("manager"), copy).action == "approved"
 
 
 def test_a_plan_with_no_answer_cannot_be_submitted(plan, author):

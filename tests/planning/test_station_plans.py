@@ -1,3 +1,5 @@
+from datetime import time
+
 import numpy as np
 import pytest
 
@@ -10,6 +12,7 @@ from planning.registry import Progress, kind_of
 from planning.services import plans, stations
 from planning.services.inputs import changed_inputs
 from planning.services.study.questions import QUESTIONS
+from roads.models import TrafficPeriod
 from roads.services.networks import remove_network
 from tests.planning.towns import DEGREES_PER_KM, add_depot, add_site, at, build_town, solved
 
@@ -82,7 +85,8 @@ def test_another_brigades_depot_is_no_candidate(town):
 def test_every_question_works_with_its_defaults(town, question, client_with):
     plan = plans.create_plan(SYSTEM, town, question.key, enqueue=False)
     plans.run_plan(plan)
-    assert plan.status == "optimal"
+    # Only `risk` starts from intersect points, which prove nothing for its model.
+    assert plan.status == ("feasible" if question.key == "risk" else "optimal")
     assert client_with("viewer").get(f"{plan.get_absolute_url()}report/").status_code == 200
 
 
@@ -247,3 +251,54 @@ def test_stations_changed_by_hand_make_a_new_plan(town):
     remove_network(SYSTEM, town)
     with pytest.raises(Conflict, match="Travel times have changed"):
         stations.by_hand(plan, [{"lon": lon, "lat": lat}])
+
+
+def test_pruned_intersect_points_prove_only_the_covering_models(town):
+    asked = {"stations": 1, "limit": 30, "curve": True, "candidates": ["intersects"]}
+    plan = solved(SYSTEM, town, "worst", **asked | {"limit": 3.5, "stations": 2, "curve": False})
+    # Stations at km 5 and km 20 have every site within 5 minutes, and km 5 is not offered.
+    assert figures(plan)["Longest response"].value > 5.1
+    assert plan.status == "feasible" and "another point may" in plan.warnings[-1]
+    median = solved(SYSTEM, town, "average", **asked).result
+    assert {row["status"] for row in median["sweep"] + median["alternatives"]} == {"feasible"}
+    assert {point["status"] for point in median["curve"]} == {"optimal"}
+
+
+def test_too_many_intersect_points_are_refused_at_once_or_thinned(town, monkeypatch):
+    asked = {"stations": 1, "candidates": ["intersects"], "limit": 5.01}
+    monkeypatch.setattr(limits, "MOST_CANDIDATES", 3)
+    with pytest.raises(Refusal, match="gather the demand"):
+        plans.create_plan(SYSTEM, town, "best", asked)
+    monkeypatch.setattr(limits, "MOST_CANDIDATES", 4)
+    plan = solved(SYSTEM, town, "best", **asked)
+    assert sorted(km_of(plan.snapshot["candidates"]).round(2)) == [0, 4, 10, 20]
+    assert plan.status == "feasible" and "can take 4" in plan.warnings[0]
+
+
+def test_the_table_times_gathered_sites_or_is_said_to_be_unused(town):
+    add_site(town, "D2", 20, 1)
+    for site in town.sites.filter(name__startswith="D"):
+        TravelTime.objects.create(depot_id=depot(town, "East"), site=site, minutes=7)
+    plan = solved(SYSTEM, town, "stay", stations=3, demand_spacing=500)
+    (gap,) = plan.result["layout"]["uncovered"]
+    assert plan.snapshot["demand"]["names"][gap].endswith("and 1 more nearby")
+    assert plan.result["layout"]["costs"][gap] == 7
+    assert "not used" in solved(SYSTEM, town, "stay", weights="streets").warnings[0]
+
+
+def test_a_change_by_hand_claims_nothing_that_only_the_solver_knows(town):
+    every = [{"depot_id": one.pk} for one in town.depots.all()]
+    enough = solved(SYSTEM, town, "enough", candidates=["depots"])
+    assert figures(enough)["Stations standing by"].value == 0
+    assert "Stations standing by" not in figures(stations.by_hand(enough, every[:1]))
+    risk = solved(SYSTEM, town, "risk", stations=2, candidates=["depots"])
+    assert "losing a place lowers it" in stations.by_hand(risk, every[:1]).warnings[0]
+    assert stations.by_hand(risk, every).warnings == [
+        "The question allows 2 stations, and this has 3."
+    ]
+
+
+def test_a_plan_says_that_it_leaves_out_the_citys_traffic(town):
+    TrafficPeriod.objects.create(city=town, starts=time(7), ends=time(9), factor=0.5)
+    assert "speed factor of 0.5" in solved(SYSTEM, town, "stay").warnings[0]
+    assert solved(SYSTEM, town, "stay", unit="km").warnings == []

@@ -59,12 +59,14 @@ def _of_the_model(plan: Plan, both: Callable[..., Figure]) -> list[Figure]:
         case "median":
             limited = "secondary_limit" in plan.parameters
             label = _("Z-score within the limit") if limited else _("Z-score")
-            return [both(label, lambda one: one["objective"])]
+            unit = _("weight × %(unit)s") % {"unit": unit_of(plan.parameters)}
+            return [both(f"{label} ({unit})", lambda one: one["objective"])]
         case "backup-cover":
             return [both(_("Covered twice"), lambda one: percent(one["share_twice"]), "%")]
         case "expected-cover":
             return [both(_("Expected to be covered"), expected, "%")]
-        case "goal-cover":
+        # Stations closed by hand are not shown to be spare.
+        case "goal-cover" if plan.status != Plan.Status.BY_HAND:
             spare = plan.parameters["stations"] - _count(plan.result["layout"])
             label = _("More stations needed") if spare < 0 else _("Stations standing by")
             return [Figure(label, abs(spare), digits=0)]

@@ -27,7 +27,7 @@ NAMED = 6
 
 @dataclass(frozen=True, eq=False)
 class Demand:
-    """`site_ids` is 0 for a point that is not one site. `lower_bound` marks uncertain weights."""
+    """`site_ids` is 0 for a point that is at no site. `lower_bound` marks uncertain weights."""
 
     names: np.ndarray
     points: np.ndarray
@@ -77,7 +77,7 @@ def demand_for(city: City, asked: Parameters, most: int = limits.MOST_POINTS) ->
     source, spacing = asked["weights"], asked["demand_spacing"]
     if source in FROM_SITES or source in FROM_LAYER:
         raw = _of_sites(city, source) if source in FROM_SITES else _of_layer(city, asked)
-        demand = _gathered(raw, spacing) if spacing else raw
+        demand = _gathered(raw, spacing, named=True) if spacing else raw
     else:
         raw = _of_streets(city) if source == "streets" else _of_incidents(city)
         spacing = spacing or _spacing(raw, min(most, USUAL_POINTS))
@@ -87,7 +87,10 @@ def demand_for(city: City, asked: Parameters, most: int = limits.MOST_POINTS) ->
     if not demand.weights.any():
         raise Refusal(_("Every weight is 0, so no place matters more. Choose other weights."))
     if spacing:
-        note = _("Demand is gathered in cells of %(metres)d m, and timed to one point in each.")
+        note = _(
+            "Demand is gathered in cells of %(metres)d m, and timed to one point in each. The "
+            "limits and figures hold for those points; others in a cell may be further."
+        )
         demand = demand.noting(note % {"metres": spacing})
     return demand
 
@@ -96,13 +99,20 @@ def _spacing(demand: Demand, cells: int) -> int:
     return grid.spacing_for(demand.plane.to_metres(demand.points), cells)
 
 
-def _gathered(demand: Demand, spacing: float) -> Demand:
+def _gathered(demand: Demand, spacing: float, named: bool = False) -> Demand:
     metres = demand.plane.to_metres(demand.points)
     chosen, totals, counts = grid.gather(metres, demand.weights, spacing)
     uncertain = np.bincount(grid.cell_of(metres, spacing), demand.lower_bound) > 0
     cells = demand.only(chosen)
-    site_ids = np.where(counts == 1, cells.site_ids, 0)
-    return replace(cells, weights=totals, site_ids=site_ids, lower_bound=uncertain)
+    cells = replace(cells, weights=totals, lower_bound=uncertain)
+    if not named:
+        return cells
+    several = _("%(name)s and %(count)d more nearby")
+    names = [
+        several % {"name": name, "count": count - 1} if count > 1 else name
+        for name, count in zip(cells.names, counts, strict=True)
+    ]
+    return replace(cells, names=np.array(names, dtype=object))
 
 
 def _with_positions(demand: Demand) -> Demand:

@@ -15,7 +15,7 @@ from planning.engine.stations.problem import StationProblem
 from planning.registry import Parameters
 from planning.services.study.candidates import Station
 from planning.services.study.demand import Demand
-from roads.services import studies
+from roads.services import studies, traffic
 
 Layout = dict[str, Any]
 
@@ -31,22 +31,35 @@ def travel_costs(
     costs, source = studies.study_matrix(
         city, _points(stations), demand.points, progress=progress, **_travel(asked)
     )
-    timed = asked["unit"] == "minutes"
-    from_table = _use_table(city, demand, stations, costs) if timed and asked["use_table"] else 0
+    wants_table = asked["unit"] == "minutes" and asked["use_table"]
+    from_table = _use_table(city, demand, stations, costs) if wants_table else 0
     costs += _delays(asked, stations).astype(costs.dtype)
     notes = []
     if source == "estimate" and from_table < costs.size:
-        notes.append(estimate_note())
+        notes.append(_estimate_note())
     if from_table:
         note = _(
             "%(count)d times from depots to sites come from the city's own table, averaged over "
-            "the day. New sites and the coverage area do not use it."
+            "the day, with no speed factor. New sites and the coverage area do not use it."
         )
         notes.append(note % {"count": from_table})
-    return costs, notes
+    elif wants_table and TravelTime.objects.filter(depot__city=city).exists():
+        notes.append(_("The city's table of travel times is not used: it has none for this study."))
+    return costs, notes + _traffic_notes(city, asked)
 
 
-def estimate_note() -> str:
+def _traffic_notes(city: City, asked: Parameters) -> list[str]:
+    slowest = min((period.factor for period in traffic.periods(city)), default=1)
+    if asked["unit"] != "minutes" or asked["speed_factor"] != 1 or slowest >= 1:
+        return []
+    note = _(
+        "Driving times are for free-flowing roads. To plan for this city's slowest hours, solve "
+        "again with a speed factor of %(factor)g."
+    )
+    return [note % {"factor": slowest}]
+
+
+def _estimate_note() -> str:
     return _(
         "Travel is estimated, since this city has no roads loaded: the straight line × 1.4, at "
         "40 km/h. It knows no rivers, fences or gates."

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
 from django.utils.translation import gettext as _
 
 from ierms_core.errors import Refusal
@@ -15,12 +16,16 @@ from planning.services.study.demand import Demand, demand_for
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """`for_comparison` are new sites that only the comparison with today's stations may use."""
+    """`for_comparison` are new sites that only the comparison with today's stations may use.
+
+    `thinned` says that there were more intersect points than a study can take.
+    """
 
     demand: Demand
     today: list[Station]
     offered: list[Station]
     for_comparison: list[Station]
+    thinned: bool = False
 
     @property
     def sites(self) -> list[Station]:
@@ -36,15 +41,22 @@ def outline_study(city: City, model: str, asked: Parameters) -> Study:
     offered = candidates.kept_depots(today, asked) + candidates.clicked_sites(asked)
     if "layer" in sources:
         offered += candidates.layer_sites(city, asked)
-    most = _checked_room(model, demand, len(offered))
+    # Among intersect points, each demand point's own place on the road is always offered.
+    others = len(offered) + on_roads * len(demand)
+    most = limits.most_candidates(model, len(demand))
+    if others > most:
+        raise limits.too_many_candidates(others, len(demand), most, None)
     only_depots = not on_roads and all(site.depot_id for site in offered)
     gridded = []
     if "grid" in sources or (only_depots and asked["compare_sites"]):
-        gridded = candidates.Grid(city, asked, demand).sites(len(demand), len(offered), most)
+        gridded = candidates.Grid(city, asked, demand).sites(len(demand), others, most)
     if "grid" in sources:
         if not gridded:
             demand = demand.noting(_("The excluded areas leave no place on the grid."))
         offered, gridded = offered + gridded, []
+    if asked["excluded_areas"] and {"intersects", "layer"} & set(sources):
+        note = _("Excluded areas apply to the grid alone. Other candidate sites may lie in them.")
+        demand = demand.noting(note)
     if not offered and not on_roads:
         raise Refusal(_("There is no candidate site. Add a source of them, or exclude less."))
     _check_required(model, asked, offered)
@@ -52,18 +64,22 @@ def outline_study(city: City, model: str, asked: Parameters) -> Study:
 
 
 def with_intersects(city: City, model: str, asked: Parameters, study: Study) -> Study:
-    offered = study.offered + candidates.intersect_sites(city, asked, study.demand)
-    if not offered:
+    """Their number is known only now, so too many are thinned: the study was already accepted."""
+    demand, found = study.demand, candidates.intersect_sites(city, asked, study.demand)
+    if not study.offered + found:
         raise Refusal(_("No road comes near any demand point."))
-    _checked_room(model, study.demand, len(offered))
-    return replace(study, offered=offered)
-
-
-def _checked_room(model: str, demand: Demand, sites: int) -> int:
-    most = limits.most_candidates(model, len(demand))
-    if sites > most:
-        raise limits.too_many_candidates(sites, len(demand), most, None)
-    return most
+    room = limits.most_candidates(model, len(demand)) - len(study.offered)
+    if len(found) <= room:
+        return replace(study, offered=study.offered + found)
+    note = _(
+        "The roads have %(found)d intersect points and this study can take %(room)d, so a better "
+        "plan may exist along the roads. Gather the demand in larger cells to try them all."
+    )
+    # The demand points' own places come first.
+    spread = np.linspace(len(demand), len(found) - 1, room - len(demand)).astype(int)
+    kept = found[: len(demand)] + [found[number] for number in spread]
+    demand = demand.noting(note % {"found": len(found), "room": room})
+    return replace(study, demand=demand, offered=study.offered + kept, thinned=True)
 
 
 def _check_required(model: str, asked: Parameters, offered: list[Station]) -> None:

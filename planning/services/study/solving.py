@@ -20,6 +20,9 @@ from planning.services.study.demand import NAMED
 from planning.services.study.outline import Study, outline_study, with_intersects
 from planning.services.study.questions import MODELS
 
+# Dropping an intersect point that covers no more than another keeps only these models' optimum.
+EXACT_ON_INTERSECTS = ("set-cover", "goal-cover", "max-cover")
+
 
 def solve_stations(plan: Plan, progress: Progress) -> Outcome:
     city, asked, model = plan.city, plan.parameters, MODELS[plan.question]
@@ -53,9 +56,29 @@ def solve_stations(plan: Plan, progress: Progress) -> Outcome:
     warnings = [*demand.notes, *best.notes]
     if model == "median" and best.uncovered:
         warnings.append(_beyond_the_limit(result["layout"]["share"]))
+    pruned = "intersects" in asked["candidates"] and model not in EXACT_ON_INTERSECTS
+    if pruned:
+        warnings.append(_chosen_for_cover())
+    if pruned or study.thinned:
+        _withdraw_proof(result, curve_too=study.thinned)
     if progress.cancelled():
         warnings.append(_("The work was cancelled. This is the best plan found by then."))
-    return Outcome(best.status, result, snapshot, warnings)
+    return Outcome(result["solver"]["status"], result, snapshot, warnings)
+
+
+def _chosen_for_cover() -> str:
+    return _(
+        "The points along the roads were chosen for what they cover, so another point may answer "
+        "this question better. The bound holds for these candidates only."
+    )
+
+
+def _withdraw_proof(result: dict[str, Any], curve_too: bool) -> None:
+    """The planner asked for any point along the roads, and the solver saw only some."""
+    answers = [result["solver"], *result.get("alternatives", ()), *result.get("sweep", ())]
+    for answer in answers + (result.get("curve", []) if curve_too else []):
+        if answer["status"] == "optimal":
+            answer["status"] = "feasible"
 
 
 def _beyond_the_limit(share: float) -> str:
