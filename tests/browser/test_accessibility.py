@@ -8,10 +8,15 @@ from tests.browser.board import Board
 from tests.whole_city import addresses, build_whole_city
 
 FOREIGN = ("api/", "django-admin/")
+# What a dark, narrower page can change.
+LOOKS = {"runOnly": ["color-contrast", "link-in-text-block", "scrollable-region-focusable"]}
 
 
-def serious_faults(page):
-    found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
+def serious_faults(page, **options):
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(Axe().axe_script)
+    run = "async (options) => (await axe.run(options)).violations"
+    found = page.evaluate(run, {"resultTypes": ["violations"], **options})
     return [
         f"{page.url} {fault['id']}: {fault['nodes'][0]['html'][:160]}"
         for fault in found
@@ -38,11 +43,12 @@ def test_no_page_has_a_serious_fault_or_runs_off_the_side(whole_city, browser_wi
         page.emulate_media(color_scheme="dark")
         page.set_viewport_size({"width": 820, "height": 1180})
         page.wait_for_function("() => document.documentElement.dataset.theme === 'dark'")
-        faults += serious_faults(page)
+        faults += serious_faults(page, **LOOKS)
         if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
             faults.append(f"{address} scrolls sideways on a tablet")
     page.goto(f"/c/{whole_city.slug}/")
     Board(page).pick("Olefara glycols")
     Board(page).click("Adjust")
     assert len(pages) > 50
-    assert faults + serious_faults(page) == []
+    faults += serious_faults(page)
+    assert faults == [], "\n".join(faults)

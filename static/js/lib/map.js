@@ -11,8 +11,15 @@ export function createMap(element, options = {}) {
     const attribution = el("span", tileAttribution).innerHTML;
     L.tileLayer(tileUrl, { attribution, maxZoom: 19, referrerPolicy: "strict-origin" }).addTo(map);
   }
+  map.on("layeradd", ({ layer }) => nameHandle(layer));
   new ResizeObserver(() => map.invalidateSize()).observe(map.getContainer());
   return map;
+}
+
+/** Leaflet makes every marker a button, and a screen reader needs a name for it. */
+function nameHandle(layer) {
+  const handle = layer instanceof L.Marker && layer.getElement();
+  if (handle?.role === "button" && !handle.title && !handle.textContent) handle.ariaLabel ??= gettext("Point on the map");
 }
 
 export function fit(map, bounds) {
