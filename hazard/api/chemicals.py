@@ -21,7 +21,7 @@ class ChemicalSerializer(RecordSerializer):
     class Meta:
         model = Chemical
         fields = [
-            *("id", "version", "name", "synonyms", "cas", "other_cas", "un_number"),
+            *("id", "version", "name", "synonyms", "other_cas"),
             *chemicals.CONFIRMED_FIELDS,
             *("density", "assumed", "note", "confirmed_by", "confirmed_at"),
         ]

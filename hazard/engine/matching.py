@@ -21,6 +21,8 @@ _WITH_ASIDE = re.compile(r"(.+?)\s*\[(.+)\]|(.+?)\s+\((.+)\)")
 _DILUTED = re.compile(r"%|solution|aqueous|conc|dilute", re.IGNORECASE)
 # Naphtha, diesel and their like each go by many numbers, all from these ranges.
 _PETROLEUM_STREAM = re.compile(r"(80\d\d|647\d\d|68\d{3}|86290)-")
+# "No. 2" is a grade of fuel oil, and without its punctuation it would be nitrogen dioxide.
+_GRADE = re.compile(r"(?:\bno(?:\.\s*|\s+)|#\s*)(?=\d)")
 _SPELLINGS = {"sulph": "sulf", "aluminium": "aluminum", "liquified": "liquefied", "ised": "ized"}
 # A polymerisation inhibitor changes neither the substance nor the worst that it can do.
 _HARMLESS_ASIDES = ("stabilized", "inhibited")
@@ -39,6 +41,7 @@ def clean_cas(text: str) -> str | None:
 def name_key(name: str) -> str:
     """The name without what never matters: case, spaces, punctuation, British spelling."""
     key = _DASHES.sub("-", unicodedata.normalize("NFKC", name).casefold())
+    key = _GRADE.sub("number", key)
     for spelling, standard in _SPELLINGS.items():
         key = key.replace(spelling, standard)
     return _PUNCTUATION.sub("", key)

@@ -17,7 +17,7 @@ from ierms_core.services import records
 
 # What a confirmation vouches for: a change to any of these needs a new one.
 CONFIRMED_FIELDS = (
-    *("health", "flammability", "instability", "special"),
+    *("cas", "un_number", "health", "flammability", "instability", "special"),
     *("categories", "lower_tonnes", "upper_tonnes"),
 )
 

@@ -9,19 +9,21 @@ from hazard.library import read_library
 from hazard.models import Chemical, ChemicalName
 from hazard.services.indices import refresh_holders
 from ierms_core.roles import SYSTEM
-from ierms_core.services import audit
+from ierms_core.services import audit, records
 
 Row = dict[str, Any]
 
 
 @transaction.atomic
 def sync_library(rows: list[Row] | None = None) -> None:
+    rows = read_library() if rows is None else rows
     stored = list(Chemical.objects.all())
     by_key = {chemical.library_key: chemical for chemical in stored}
+    _withdraw_synonyms(by_key, rows)
     by_name = {name_key(chemical.name): chemical for chemical in stored}
     taken = {*by_name, *map(name_key, ChemicalName.objects.values_list("name", flat=True))}
     new, upgraded, synonyms = [], [], []
-    for row in read_library() if rows is None else rows:
+    for row in rows:
         chemical = by_key.get(row["name"]) or by_name.get(name_key(row["name"]))
         if chemical is None and name_key(row["name"]) not in taken:
             chemical = Chemical()
@@ -37,6 +39,16 @@ def sync_library(rows: list[Row] | None = None) -> None:
     Chemical.objects.bulk_create(new)
     ChemicalName.objects.bulk_create(ChemicalName(chemical=c, name=name) for c, name in synonyms)
     refresh_holders(SYSTEM, [chemical.pk for chemical in upgraded])
+
+
+def _withdraw_synonyms(by_key: dict[str, Chemical], rows: list[Row]) -> None:
+    """A name that the library has taken back meant another substance, so it must match no more."""
+    for row in rows:
+        chemical = by_key.get(row["name"])
+        if chemical and _untouched(chemical):
+            withdrawn = set(chemical.library_values["synonyms"]) - set(row["synonyms"])
+            for synonym in chemical.names.filter(name__in=withdrawn) if withdrawn else ():
+                records.delete(SYSTEM, synonym)
 
 
 def _fields(row: Row) -> Row:

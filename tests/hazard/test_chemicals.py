@@ -127,3 +127,17 @@ def test_a_burning_load_follows_a_link_and_an_edit(city):
     revision, fire.chemical.health = changes.revision(city), 4
     chemicals.save(SYSTEM, fire.chemical)
     assert fire.chemical.name == "Propane" and changes.revision(city) > revision
+
+
+def test_an_upgrade_withdraws_a_wrong_synonym_but_keeps_an_admins(db):
+    chemicals.save(SYSTEM, chemical("Propane"), synonyms=["C3H8", "n-Propane", "Bottle gas"])
+    rows = upgraded(Propane={"synonyms": []}, Butane={"synonyms": ["C3H8"]})
+    sync_library([*rows, rows[0] | {"name": "n-Propane", "synonyms": []}])
+    assert (chemical("Propane").synonyms, chemical("Butane").synonyms) == (["Bottle gas"], ["C3H8"])
+    assert chemical("n-Propane").rated
+
+
+def test_a_new_un_number_ends_the_confirmation(db):
+    propane = chemicals.save(SYSTEM, chemical("Propane"), confirm=True)
+    propane.un_number = "1017"
+    assert not chemicals.save(SYSTEM, propane).confirmed
