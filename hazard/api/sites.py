@@ -104,7 +104,7 @@ class Sites(RecordApi, CityApiView):
 class SitesLayer(CityApiView):
     @extend_schema(parameters=[SEARCH, HOLDING], responses=OpenApiTypes.OBJECT)
     def get(self, request: Request, **_path: Any) -> Response:
-        """The heat map: footprints as GeoJSON, with id, name, lhi, lower_bound, use and people."""
+        """The heat map: GeoJSON with id, name, lhi, lower_bound, marks, use and people."""
         if chemical := request.query_params.get("holding"):
             return Response(sites_layer(Search(chemical).holders(self.city)))
         if words := request.query_params.get("q"):

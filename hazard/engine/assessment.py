@@ -129,12 +129,16 @@ def _place(own: list[FireReach], exposures: list[Exposure], wind: Wind, rules: R
 def water_demand(index: SiteIndex, burning: bool, rules: Rules) -> tuple[int, str]:
     """The demand in the city's unit, and where it comes from."""
     planned = index.site.planned_demand
-    if not burning and not index.lhi:
+    # An index that is 0 only for want of data does not make a site safe to leave.
+    in_doubt = index.lower_bound and (index.unrated or planned)
+    if not (burning or index.lhi or in_doubt):
         return 0, _("An exposed site with index 0 asks for no water.")
     if planned or (planned == 0 and not burning):
         return planned, _("Its water demand is the site's pre-planned figure.")
     points = index.lhi or LEAST_FIRE_LHI
     demand = max(1, math.ceil(round(points * rules.water_per_point, 6)))
+    if not index.lhi and not burning:
+        return demand, _("Its stocks are unrated, so it asks for the least demand.")
     if not index.lhi:
         return demand, _("A fire always asks for water: this is the least demand.")
     return demand, _("Its water demand is index %(lhi)s × %(rate)s a point.") % {

@@ -7,11 +7,11 @@ O3 belong to no group, so each adds up by itself.
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from hazard.engine.explain import figure, quantity
-from hazard.engine.site import Stock, add_up
+from hazard.engine.site import Site, Stock, add_up
 from hazard.engine.substance import GROUPS, Thresholds, reaches
 from ierms_core.text import gettext as _
 
@@ -78,10 +78,26 @@ class ComahStatus:
     reason: str
     groups: tuple[GroupSum, ...]
     unknown: tuple[str, ...]
+    lacks_inventory: bool = False
 
     @property
     def lower_bound(self) -> bool:
-        return bool(self.unknown) and self.tier is not Tier.UPPER
+        return (self.lacks_inventory or bool(self.unknown)) and self.tier is not Tier.UPPER
+
+    @property
+    def label(self) -> str:
+        if not self.lower_bound:
+            return self.tier.label
+        if self.tier is Tier.LOWER:
+            return _("At least COMAH lower tier")
+        return _("COMAH tier not known")
+
+
+def site_comah(site: Site) -> ComahStatus:
+    """An assessed index says nothing of the tier, so it does not stand in for an inventory."""
+    if replace(site, assessed_lhi=None).lacks_inventory:
+        return ComahStatus(Tier.BELOW, _("No inventory is on record."), (), (), True)
+    return comah_status(site.stocks)
 
 
 def comah_status(stocks: Iterable[Stock]) -> ComahStatus:

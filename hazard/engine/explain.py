@@ -58,7 +58,9 @@ def explain_index(index: SiteIndex, wind: Wind) -> list[str]:
         lines += [_explain_score(worst), _explain_location(index, worst, wind)]
     elif not index.assessed:
         lines.append(_("No stock is on record, so the index is 0."))
-    if index.lower_bound:
+    if index.site.lacks_inventory:
+        lines.append(_("This is a lower bound: what is there has not been recorded."))
+    elif index.lower_bound:
         lines.append(
             _("This is a lower bound: there are no ratings for %(names)s.")
             % {"names": "; ".join(index.unrated)}

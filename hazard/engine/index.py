@@ -81,7 +81,14 @@ class SiteIndex:
     @property
     def lower_bound(self) -> bool:
         """An assessed index does not rest on the ratings, so no missing rating lowers it."""
-        return bool(self.unrated) and not self.assessed
+        return (bool(self.unrated) and not self.assessed) or self.site.lacks_inventory
+
+    @property
+    def rests_on_assumed(self) -> tuple[str, ...]:
+        """The chemicals with assumed ratings whose score is the index."""
+        lines = [line for each in self.clusters for line in each.scores if line.substance.assumed]
+        setting = [line.substance for line in lines if line.score == self.computed]
+        return () if self.assessed else _names(setting)
 
 
 def headcount_factor(position: Position, headcount: int | None) -> float:
@@ -127,9 +134,11 @@ def burning_index(site: Site, cluster_id: int | None, wind: Wind) -> SiteIndex:
 def _position(cluster: Cluster, burning: Cluster, wind: Wind) -> Position:
     if cluster is burning:
         return Position.CENTRE
-    if cluster.footprint is None or burning.footprint is None:
+    fire, other = burning.footprint, cluster.footprint
+    # A cluster that spans another, as "Whole site" does, lies on every side of it.
+    if fire is None or other is None or fire.covers(other.centroid) or other.covers(fire.centroid):
         return wind.position(None)
-    return wind.position(Frame.around(burning.footprint).bearing_to(cluster.footprint))
+    return wind.position(Frame.around(fire).bearing_to(other))
 
 
 def _site_index(site: Site, burning: Cluster | None, clusters: list[ClusterIndex]) -> SiteIndex:

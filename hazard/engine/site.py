@@ -56,9 +56,19 @@ class Site:
     public: bool = False
 
     @property
+    def spot(self) -> bool:
+        return self.footprint.geom_type == "Point"
+
+    @property
     def stocks(self) -> list[Stock]:
         """What the whole site holds of each chemical."""
         return add_up(stock for cluster in self.clusters for stock in cluster.stocks)
+
+    @property
+    def lacks_inventory(self) -> bool:
+        """A plant with no stock on record, not even one of 0 t, and no assessed index."""
+        recorded = any(cluster.stocks for cluster in self.clusters)
+        return not recorded and not self.public and self.assessed_lhi is None
 
     @property
     def people(self) -> int:

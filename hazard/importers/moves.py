@@ -20,7 +20,8 @@ def as_planned(
 ) -> engine.Site:
     """The site with these clusters, each a headcount and its stocks."""
     parts = tuple(engine.Cluster(0, "", tuple(stocks), people) for people, stocks in clusters)
-    return engine.Site(None, site.name, outline, parts, site.assessed_lhi)
+    public = site.use in Site.PUBLIC_USES
+    return engine.Site(None, site.name, outline, parts, site.assessed_lhi, public=public)
 
 
 def note_move(plan: Plan, site: Site, lhi: float, lower_bound: bool) -> None:

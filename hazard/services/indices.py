@@ -9,7 +9,7 @@ from django.db.models import ManyToOneRel, Q
 from django.utils.translation import gettext as _
 
 from hazard.engine import site as engine
-from hazard.engine.comah import comah_status
+from hazard.engine.comah import site_comah
 from hazard.engine.index import standing_index
 from hazard.engine.warnings import site_warnings
 from hazard.models import Chemical, Site
@@ -54,13 +54,12 @@ def later_references() -> list[tuple[Any, str]]:
 
 
 def derived_figures(site: engine.Site) -> dict[str, Any]:
-    index, totals = standing_index(site), site.stocks
-    comah = comah_status(totals)
+    index, comah = standing_index(site), site_comah(site)
     counted = any(cluster.headcount is not None for cluster in site.clusters)
     return {
         "lhi": index.lhi,
         "lower_bound": index.lower_bound,
-        "tonnes": math.fsum(stock.tonnes for stock in totals),
+        "tonnes": math.fsum(stock.tonnes for each in site.clusters for stock in each.stocks),
         "people": site.people if counted else None,
         "people_known": site.people_known,
         "unrated": list(index.unrated),

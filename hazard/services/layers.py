@@ -6,7 +6,9 @@ import numpy as np
 import shapely
 from django.contrib.gis.geos import GEOSGeometry
 from django.db.models import QuerySet
+from django.utils.translation import gettext as _
 
+from hazard.engine.warnings import SiteWarning
 from hazard.models import Site
 from ierms_core.geometry import to_shapely
 from ierms_core.memo import Memo
@@ -28,7 +30,11 @@ def city_layer(city: City) -> dict[str, Any]:
 
 def sites_layer(sites: QuerySet[Site]) -> dict[str, Any]:
     """The most hazardous come last, so that they are drawn on top."""
-    rows = list(sites.order_by("lhi", "pk").values("footprint", *PROPERTIES))
+    rows = list(
+        sites.order_by("lhi", "pk").values("footprint", "assessed_lhi", "warnings", *PROPERTIES)
+    )
+    for row in rows:
+        row["marks"] = _marks(row.pop("assessed_lhi"), row.pop("warnings"))
     footprints = shapely.from_wkb([bytes(row.pop("footprint").wkb) for row in rows])
     outlines = shapely.simplify(footprints, 10**-DIGITS)
     rounded = shapely.transform(outlines, lambda points: np.round(points, DIGITS))
@@ -37,6 +43,13 @@ def sites_layer(sites: QuerySet[Site]) -> dict[str, Any]:
         for outline, values in zip(rounded, rows, strict=True)
     ]
     return {"type": "FeatureCollection", "features": features}
+
+
+def _marks(assessed_lhi: float | None, stored: list[Any]) -> list[str]:
+    """What qualifies the index, in a word or two each."""
+    warnings = [SiteWarning(kind) for kind, _chemicals in stored]
+    doubts = [warning.label for warning in warnings if warning.doubts_index]
+    return doubts if assessed_lhi is None else [_("Assessed"), *doubts]
 
 
 def site_shapes(site: Site) -> dict[str, Any]:

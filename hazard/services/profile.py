@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from hazard.engine.assessment import water_demand
-from hazard.engine.comah import ComahStatus, comah_status
+from hazard.engine.comah import ComahStatus, site_comah
 from hazard.engine.explain import explain_index
 from hazard.engine.index import SiteIndex, standing_index
 from hazard.engine.substance import SPECIAL_MARKS, Substance
@@ -35,7 +35,7 @@ def site_profile(site: Site) -> Profile:
         index,
         [*explain_index(index, Wind()), why],
         site_warnings(index),
-        comah_status(index.site.stocks),
+        site_comah(index.site),
         demand,
         _placard(index),
     )

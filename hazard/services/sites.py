@@ -18,7 +18,7 @@ from ierms_core.errors import Conflict, NotFound, Refusal
 from ierms_core.geometry import point, to_shapely, to_stored
 from ierms_core.models import City
 from ierms_core.roles import Actor, Role
-from ierms_core.services import changes, records
+from ierms_core.services import audit, changes, records
 
 Part = TypeVar("Part", Site, Cluster, Stock)
 FURTHEST_GATE_METRES = 5000
@@ -66,6 +66,8 @@ def delete(actor: Actor, record: Site | Cluster | Stock, version: int | None = N
             # One by one, so that the history says what the site held.
             for stock in Stock.objects.filter(cluster__site=record):
                 records.delete(actor, stock)
+            for cluster in record.clusters.all():
+                audit.log(actor, record.city, cluster, audit.snapshot(cluster), {})
         records.delete(actor, record, version)
 
 
@@ -106,6 +108,8 @@ def save_site(actor: Actor, site: Site, version: int | None, headcount: int | No
             raise NotFound(_("%(name)s has been deleted by someone else.") % {"name": site})
         _place(site, before)
         _check_points_are_near(site, before)
+        if before:
+            _check_gate_follows(site, before)
         records.save(actor, site, version)
         if before is None:
             whole = Cluster(site=site, name=WHOLE_SITE, footprint=site.footprint)
@@ -148,6 +152,14 @@ def _check_points_are_near(site: Site, before: Site | None) -> None:
         if metres > FURTHEST_GATE_METRES:
             message = _("%(what)s is %(km).0f km from the footprint. Move it, or clear it.")
             raise Refusal(message % {"what": label, "km": metres / 1000})
+
+
+def _check_gate_follows(site: Site, before: Site) -> None:
+    """A gate that the site leaves behind would send every vehicle to the old place."""
+    gate, old, new = site.gate, before.footprint, site.footprint
+    left_behind = gate and gate == before.gate and gate.distance(old) < gate.distance(new)
+    if left_behind and not old.intersects(new):
+        raise Refusal(_("The gate is still at the site's old place. Move it, or clear it."))
 
 
 def _shifted(shape: GEOSGeometry, start: Any, end: Any) -> GEOSGeometry:

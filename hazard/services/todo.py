@@ -1,10 +1,10 @@
-"""The chemicals in a city's stocks that need an admin's attention."""
+"""The chemicals and sites of a city that need an admin's attention."""
 
 from dataclasses import dataclass
 
 from django.db.models import Count, Q, QuerySet, Sum
 
-from hazard.models import Chemical
+from hazard.models import Chemical, Site
 from hazard.models.chemical import RATINGS
 from ierms_core.models import City
 
@@ -29,6 +29,11 @@ def in_stock(city: City) -> QuerySet[Chemical]:
         total_tonnes=Sum("stocks__tonnes"),
         unrated_stocks=Count("stocks", filter=missing),
     ).order_by("-total_tonnes", "name")
+
+
+def sites_without_inventory(city: City) -> QuerySet[Site]:
+    """With no stock, nothing but the missing inventory makes an index a lower bound."""
+    return city.sites.filter(lower_bound=True, tonnes=0).only("city", "name")
 
 
 def chemicals_to_do(city: City) -> ToDo:

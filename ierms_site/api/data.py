@@ -6,7 +6,7 @@ from rest_framework import mixins, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from hazard.services.todo import chemicals_to_do
+from hazard.services.todo import chemicals_to_do, sites_without_inventory
 from ierms_core.models import AuditEntry
 from ierms_core.rest.views import CityApiView
 from ierms_core.services.audit_search import AuditFilter, visible_entries
@@ -41,6 +41,7 @@ class DataToDoSerializer(serializers.Serializer[Any]):
     unrated = ToDoItemSerializer(many=True)
     no_thresholds = ToDoItemSerializer(many=True)
     unconfirmed = ToDoItemSerializer(many=True)
+    no_inventory = ToDoItemSerializer(many=True)
     unreached_sites = UnreachedSiteSerializer(many=True, allow_null=True)
 
 
@@ -62,7 +63,7 @@ class AuditView(mixins.ListModelMixin, CityApiView):
 
 
 class ToDoView(CityApiView):
-    """The checklist, the stocked chemicals to check, and the sites that no road reaches."""
+    """The checklist, the stocked chemicals to check, and the sites with no inventory or road."""
 
     serializer_class = DataToDoSerializer
 
@@ -70,6 +71,7 @@ class ToDoView(CityApiView):
         found = {
             "checklist": overview.checklist(self.city),
             **vars(chemicals_to_do(self.city)),
+            "no_inventory": sites_without_inventory(self.city),
             "unreached_sites": overview.unreached_sites(self.city),
         }
         return Response(DataToDoSerializer(found).data)

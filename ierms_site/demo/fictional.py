@@ -124,7 +124,9 @@ def _site(
     )
     road = nearest_points(network, fence.centroid)[0]
     gate = nearest_points(fence.exterior, road)[0]
-    return SitePlan(name, industry.use, _bend(fence), clusters, _bend(gate))
+    # Offices are known to hold nothing, which is not the same as having no inventory.
+    assessed = 0 if industry.use == "offices" else None
+    return SitePlan(name, industry.use, _bend(fence), clusters, _bend(gate), assessed)
 
 
 def _divide(fence: Polygon, count: int) -> list[Polygon]:

@@ -6,7 +6,7 @@ from django.shortcuts import render
 from django.urls import path
 from django.utils.translation import gettext as _
 
-from hazard.services.todo import chemicals_to_do
+from hazard.services.todo import chemicals_to_do, sites_without_inventory
 from ierms_core.listing import PAGE_SIZE
 from ierms_core.models import City
 from ierms_core.pages import actor_of, page
@@ -21,6 +21,7 @@ def data(request: HttpRequest, city: City) -> HttpResponse:
         "steps": steps,
         "next_step": next((step for step in steps if not step.done), None),
         "chemicals": chemicals_to_do(city),
+        "no_inventory": sites_without_inventory(city),
         "entries": visible_entries(actor_of(request), city)[:6],
     }
     return render(request, "data/home.html", context)

@@ -76,7 +76,7 @@ def test_the_layer_is_geojson_with_the_worst_on_top(api, city):
     add_site(city, "B", 500)
     features = api.get(f"{CITY}sites/layer/").json()["features"]
     expected = {"name": "A", "lhi": 6, "lower_bound": True, "use": "industrial", "people": 3}
-    assert features[1]["properties"] == {"id": worst.pk, **expected}
+    assert features[1]["properties"] == {"id": worst.pk, "marks": ["Unrated stock"], **expected}
     assert len(features[1]["geometry"]["coordinates"][0]) == 5
     assert len(api.get(f"{CITY}sites/layer/?holding=propane").json()["features"]) == 1
 

@@ -4,6 +4,7 @@ from django.contrib.gis.geos import Polygon
 from hazard.models import Cluster, Site, Stock
 from hazard.services import sites
 from hazard.services.search import Search
+from hazard.services.todo import sites_without_inventory
 from ierms_core.errors import Conflict, Forbidden, Refusal
 from ierms_core.geometry import point, to_shapely, to_stored
 from ierms_core.models import AuditEntry
@@ -137,3 +138,28 @@ def test_a_search_points_to_related_stocks(city):
     related = Search("ammonia").related(city)
     assert [each.name for each in related] == ["Ammonia solution"]
     assert [each.name for each in Search("chlorene").related(city)] == ["Chlorine"]
+
+
+def test_a_site_cannot_move_away_and_leave_its_gate_behind(city):
+    site = add_site(city, gate=point(51.5, 25.9025))
+    site.location = point(51.53, 25.9)
+    with pytest.raises(Refusal, match="gate is still"):
+        sites.save(SYSTEM, site)
+    site = fresh(site)
+    site.location, site.gate = point(51.53, 25.9), point(51.53, 25.9025)
+    assert sites.save(SYSTEM, site).west > 51.52
+
+
+def test_the_audit_trail_keeps_a_deleted_sites_headcount(city):
+    sites.delete(SYSTEM, add_site(city, headcount=77))
+    assert 77 in [entry.before.get("headcount") for entry in AuditEntry.objects.all()]
+
+
+def test_a_plant_with_no_inventory_has_no_known_index_or_tier(city):
+    site = add_site(city)
+    add_site(city, "Stocked", holds={"Brew": 1})
+    assert list(sites_without_inventory(city)) == [site]
+    assert (site.lower_bound, site.comah_lower_bound) == (True, True)
+    site.use = "residential"
+    site = sites.save(SYSTEM, site)
+    assert (site.lower_bound, site.comah_lower_bound, site.warnings) == (False, False, [])

@@ -2,7 +2,7 @@
 import { api } from "../lib/api.js";
 import { el, toast } from "../lib/dom.js";
 import { fit } from "../lib/map.js";
-import { addLegend, cityMap, heatStyle, siteLabel, themed } from "./heat.js";
+import { addLegend, cityMap, siteLabel, siteStyle, themed } from "./heat.js";
 
 // From further out a footprint is smaller than a pixel or two, so a dot stands for it.
 const FOOTPRINT_ZOOM = 11;
@@ -30,7 +30,7 @@ async function show(element) {
   const map = cityMap(element);
   addLegend(map);
   const footprints = themed(await api(`sites/layer/?${element.dataset.query}`), {
-    style: ({ properties }) => heatStyle(properties.lhi),
+    style: ({ properties }) => siteStyle(properties),
     onEachFeature({ properties }, layer) {
       const href = `/c/${document.body.dataset.city}/sites/${properties.id}/`;
       layer.bindTooltip(() => siteLabel(properties), { direction: "top" });

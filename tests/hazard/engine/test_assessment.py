@@ -8,7 +8,8 @@ from pyproj import Transformer
 from hazard.engine.assessment import assess
 from hazard.engine.fires import Fire, Rules
 from hazard.engine.geometry import Frame, split_in_nine, square_around
-from hazard.engine.site import Cluster, Site
+from hazard.engine.site import Cluster, Site, Stock
+from hazard.engine.substance import Substance
 from hazard.engine.wind import Wind
 from tests.hazard.engine.builders import QATAR, site, square, stock
 from tests.shared_data import shared_file
@@ -70,7 +71,7 @@ def test_demands():
     sites = [
         site(1),
         site(2, 0, 500, [stock("Propane", 500)]),
-        site(3, 500, planned_demand=900),
+        site(3, 500, 0, [stock("Propane", 0)], planned_demand=900),
         site(4, -500, 0, [stock("Propane", 1)], planned_demand=700),
     ]
     found = places(sites, [Fire("f", sites[0])], water_per_point=3785.4)
@@ -139,3 +140,47 @@ def test_the_split_covers_the_footprint_and_drops_empty_cells():
     cells = dict(split_in_nine(corner))
     assert len(cells) == 8 and "North-east" not in cells
     assert sum(cell.area for cell in cells.values()) == pytest.approx(corner.area)
+
+
+def test_a_plant_with_no_inventory_is_not_taken_for_a_safe_one():
+    places = [
+        site(1),
+        site(2, 500, public=True),
+        site(3, -500, assessed_lhi=0),
+        site(4, 0, 500, [stock("Propane", 0)]),
+    ]
+    result = assess(places, [Fire("f", places[0])], Wind(), Rules())
+    marks = {p.site_id: (p.lower_bound, [w.kind for w in p.warnings]) for p in result.places}
+    assert marks == {1: (True, ["no-inventory"]), 2: (False, []), 3: (False, []), 4: (False, [])}
+
+
+def test_an_exposed_site_whose_index_is_0_for_want_of_data_still_asks_for_water():
+    brew = [Stock(Substance("Brew"), 5000)]
+    places = [
+        site(1),
+        site(2, 500, 0, brew),
+        site(3, -500, 0, brew, planned_demand=7000),
+        site(4, 0, 500, planned_demand=6000),
+        site(5, 0, -500),
+    ]
+    result = assess(places, [Fire("f", places[0])], Wind(), Rules())
+    demands = {place.site_id: place.demand for place in result.places}
+    assert demands == {1: 100, 2: 100, 3: 7000, 4: 6000, 5: 0}
+
+
+@pytest.mark.parametrize(("tonnes", "kinds"), [(500, ["assumed"]), (1, [])])
+def test_an_index_that_rests_on_an_assumed_rating_says_so(tonnes, kinds):
+    plant = site(1, stocks=[stock("Flammable mixture", tonnes), stock("Propane", 500)])
+    [place] = assess([plant], [Fire("f", plant)], Wind(), Rules()).places
+    assert [warning.kind for warning in place.warnings] == kinds
+
+
+@pytest.mark.parametrize("burning", [1, 2])
+@pytest.mark.parametrize("wind_from", [0, 180])
+def test_a_cluster_that_spans_another_may_lie_on_any_side_of_it(burning, wind_from):
+    held = {burning: (), 3 - burning: (stock("Ethylene", 500),)}
+    whole = Cluster(1, "Whole site", held[1], 9, square())
+    corner = Cluster(2, "Pump house", held[2], 9, square(0, -200, side=50))
+    plant = Site(1, "Plant", square(), (whole, corner))
+    result = assess([plant], [Fire("f", plant, burning)], Wind(wind_from, 8), Rules())
+    assert result.places[0].lhi == 7.2
