@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.urls import path
 from django.utils.translation import gettext as _
@@ -63,10 +64,6 @@ class IncidentStateSerializer(serializers.Serializer[Any]):
     state = serializers.ChoiceField(Incident.State.choices)
 
 
-class IncidentNoteSerializer(serializers.Serializer[Any]):
-    text = serializers.CharField(max_length=5000)
-
-
 class ExposureDecisionSerializer(serializers.Serializer[Any]):
     stood_down = serializers.BooleanField(default=False)
     demand = demand_field()
@@ -95,7 +92,10 @@ class IncidentApiView(CityApiView):
 
     def with_records(self, values: dict[str, Any]) -> dict[str, Any]:
         """Ids and names become the records that they stand for."""
-        rows = {"site": self.city.sites, "cluster": Cluster.objects.filter(site__city=self.city)}
+        rows: dict[str, QuerySet[Any]] = {
+            "site": self.city.sites.all(),
+            "cluster": Cluster.objects.filter(site__city=self.city),
+        }
         for name in ("site", "cluster"):
             if wanted := values.get(name):
                 values[name] = rows[name].filter(pk=wanted).first()
@@ -142,16 +142,6 @@ class IncidentState(IncidentApiView):
         return Response(IncidentSerializer(incident).data)
 
 
-class IncidentNotes(IncidentApiView):
-    serializer_class = IncidentNoteSerializer  # type: ignore[assignment]
-
-    @extend_schema(responses={201: IncidentNoteSerializer})
-    def post(self, request: Request, **path_values: Any) -> Response:
-        values = self.validated(IncidentNoteSerializer)
-        incidents.add_note(self.actor, self.get_object(), values["text"])
-        return Response(values, status=201)
-
-
 class ExposureView(CityApiView):
     write_role = Role.COORDINATOR
     serializer_class = ExposureDecisionSerializer
@@ -168,6 +158,5 @@ city_routes = [
     path("incidents/", IncidentList.as_view(), name="incidents"),
     path("incidents/<int:pk>/", IncidentDetail.as_view(), name="incident"),
     path("incidents/<int:pk>/state/", IncidentState.as_view(), name="incident-state"),
-    path("incidents/<int:pk>/notes/", IncidentNotes.as_view(), name="incident-notes"),
     path("exposures/<int:site>/", ExposureView.as_view(), name="exposure"),
 ]

@@ -1,3 +1,6 @@
+from collections.abc import Callable
+from typing import Any
+
 from django.contrib.gis.db import models
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.utils import timezone
@@ -7,7 +10,7 @@ from hazard.models import Site
 from ierms_core.models import City, Record, Topic
 from ierms_core.validators import non_negative, positive
 
-MINUTES = [non_negative, MaxValueValidator(1440)]
+MINUTES: list[Callable[[Any], None]] = [non_negative, MaxValueValidator(1440)]
 
 
 class Depot(Record):

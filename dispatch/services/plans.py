@@ -96,6 +96,7 @@ def _call(
     return asdict(call) | {
         "water_sent": sent.water_sent,
         "vehicles_sent": sent.vehicles_sent,
+        "call_signs_sent": [each.call_sign for each in scene.out if each.call_key == call.key],
         "water_planned": sum(planned),
         "vehicles_planned": len(planned),
         "shortfall": shortfall and asdict(shortfall),

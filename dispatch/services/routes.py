@@ -45,7 +45,7 @@ def warnings_under_way(scene: Scene) -> dict[str, list[str]]:
     closures = roads.active_closures(scene.city, scene.at)
     through = _("The route of %(name)s passes through the fire at %(place)s")
     blocked = _("The route of %(name)s meets a closed road")
-    warnings = defaultdict(list)
+    warnings: dict[str, list[str]] = defaultdict(list)
     for sent in scene.out:
         path = _path(sent.route)
         if sent.arrived_at or path is None or sent.call_key not in calls:

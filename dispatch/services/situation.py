@@ -33,6 +33,7 @@ class CallSite:
     demand: int
     position: str
     people: int
+    people_known: bool
     point: tuple[float, float]
     centre: tuple[float, float]
     warnings: tuple[str, ...]
@@ -130,6 +131,7 @@ def _call_site(place: Place, entrances: dict[int, tuple[float, float]]) -> CallS
         demand=place.demand,
         position=str(place.position.label),
         people=place.people,
+        people_known=place.people_known,
         point=entrances[place.site_id] if place.site_id else (place.lon, place.lat),
         centre=(place.lon, place.lat),
         warnings=tuple(warning.text for warning in place.warnings),

@@ -1,6 +1,8 @@
 import json
+from datetime import timedelta
 
 import pytest
+from django.utils import timezone
 from playwright.sync_api import expect
 
 from dispatch.models import Incident, Vehicle
@@ -161,6 +163,10 @@ def test_a_click_never_lands_on_what_has_only_just_appeared(board, town):
     assert not Vehicle.objects.filter(status="dispatched").exists()
 
     sending.accept(SYSTEM, current(town.city))
+    expect(board.call("West")).to_contain_text("already sent: CMD-1, ENG-1, TNK-2")
+    Vehicle.objects.filter(name="TNK-2").update(status_since=timezone.now() - timedelta(minutes=16))
+    vehicles.set_status(SYSTEM, town.vehicles["CMD-1"], "on_scene")
+    expect(board.advice).to_contain_text("Overdue, and still counted: TNK-2")
     board.show("vehicles")
     row = board.page.get_by_role("listitem", name="TNK-2")
     board.click("On scene", row)

@@ -23,6 +23,7 @@ def test_a_night_from_the_first_alarm_to_the_report(demo, browser_with):
     expect(wall.call(CRACKER)).to_contain_text("CMD-")
     board.dispatch()
     expect(wall.advice).to_contain_text("Nothing more to send")
+    expect(board.page.get_by_role("button", name="Move up").first).to_be_visible()
     first_wave = Assignment.objects.count()
     assert first_wave == Vehicle.objects.filter(status="dispatched").count() > 3
 
@@ -34,7 +35,7 @@ def test_a_night_from_the_first_alarm_to_the_report(demo, browser_with):
     exposures = wall.incident(CRACKER).inner_text()
     board.wind("SE 33 km/h")
     expect(wall.page.locator("#wind")).to_contain_text("SE (135°), 17.8 kt")
-    assert wall.incident(CRACKER).inner_text() != exposures
+    expect(wall.incident(CRACKER)).not_to_have_text(exposures, use_inner_text=True)
 
     broken = Assignment.objects.filter(place=CRACKER).order_by("-capacity").first()
     board.show("vehicles")
@@ -49,6 +50,7 @@ def test_a_night_from_the_first_alarm_to_the_report(demo, browser_with):
     board.click("Update", board.incident(GLYCOLS))
     board.page.get_by_role("dialog").get_by_label("Life at risk").check()
     board.page.get_by_label("Water demand").fill("90000")
+    board.page.get_by_label("Note for the timeline").fill("Two people missing")
     board.click("Save")
     expect(wall.call(GLYCOLS)).to_contain_text("90,000")
     expect(wall.call(GLYCOLS)).to_contain_text("Short")
@@ -56,7 +58,9 @@ def test_a_night_from_the_first_alarm_to_the_report(demo, browser_with):
     board.click("Ask for aid")
     expect(board.page.get_by_role("dialog")).to_contain_text(f"1. {GLYCOLS}")
     board.page.keyboard.press("Escape")
-    board.advice.get_by_role("button", name="Divert").first.click()
+    with board.page.expect_response("**/divert/") as diverted:
+        board.advice.get_by_role("button", name="Divert").first.click()
+    assert diverted.value.ok
 
     board.close(GLYCOLS)
     board.close(CRACKER)
@@ -68,4 +72,5 @@ def test_a_night_from_the_first_alarm_to_the_report(demo, browser_with):
     expect(board.page.locator("main")).to_contain_text(f"{broken.call_sign} is out of service")
     board.page.get_by_role("link", name="After-action report").click()
     expect(board.page.locator("main")).to_contain_text(broken.call_sign)
-    assert Incident.objects.get(name=GLYCOLS).events.filter(text__contains="dispatched").exists()
+    events = Incident.objects.get(name=GLYCOLS).events
+    assert events.filter(text="Two people missing").exists()

@@ -14,6 +14,9 @@ from ierms_core.models import City
 from ierms_core.services.cities import get_city
 
 Document = dict[str, Any]
+IDENTITY = ("id", "name", "reference")
+STANDING = ("lhi", "lower_bound", "tonnes", "people", "people_known", "unrated")
+IN_THE_FIRE = ("rlhi", "urgency", "position", "demand", "warnings", "explanation")
 
 
 class Command(DatabaseCommand):
@@ -60,11 +63,9 @@ def _document(city: City, outcome: Outcome) -> Document:
     reached = {place.site_id: place for place in outcome.situation.places}
     sites = []
     for site in city.sites.defer("location", "footprint", "gate"):
-        names = ("id", "name", "reference", "lhi", "lower_bound", "tonnes", "people", "unrated")
-        row = {name: getattr(site, name) for name in names} | {"rlhi": 0}
+        row = {name: getattr(site, name) for name in (*IDENTITY, *STANDING)} | {"rlhi": 0}
         if place := reached.get(site.pk):
-            names = ("rlhi", "urgency", "position", "demand", "warnings", "explanation")
-            row |= {name: getattr(place, name) for name in names}
+            row |= {name: getattr(place, name) for name in IN_THE_FIRE}
         sites.append(row)
     has_dispatch = reached and city.vehicles.exists()
     return {

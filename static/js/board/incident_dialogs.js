@@ -18,7 +18,7 @@ export function editIncident(incident, place) {
       const what = incident.site ? { cluster: numberOrNull(values.cluster) } : { chemical: values.chemical, tonnes: numberOrNull(values.tonnes) };
       const body = { ...what, life_at_risk: "life" in values, demand: numberOrNull(values.demand), version: incident.version };
       await api(`incidents/${incident.id}/`, { method: "PATCH", body });
-      if (values.note.trim()) await post(`incidents/${incident.id}/notes/`, { text: values.note });
+      if (values.note.trim()) await post(`incidents/${incident.id}/timeline/`, { text: values.note });
       close();
       refresh();
     }

@@ -41,11 +41,9 @@ export function addSites(map, onSite) {
       const point = map.latLngToLayerPoint(centre);
       return !taken.some((other) => Math.abs(other.x - point.x) < 26 && Math.abs(other.y - point.y) < 18) && taken.push(point);
     };
+    const widthOf = ({ bounds }) => map.latLngToLayerPoint(bounds.getNorthEast()).x - map.latLngToLayerPoint(bounds.getSouthWest()).x;
     // A name that overhangs its site could hide a digit of the next one's index.
-    const nameIfItFits = ({ name, bounds }) => {
-      const width = map.latLngToLayerPoint(bounds.getNorthEast()).x - map.latLngToLayerPoint(bounds.getSouthWest()).x;
-      return width > Math.max(name.length, 20) * LETTER_WIDTH && name;
-    };
+    const nameIfItFits = (site) => widthOf(site) > Math.max(site.name.length, 20) * LETTER_WIDTH && site.name;
     for (const place of places.values()) {
       if (place.urgency === "exposure") continue;
       hasRoom(latLng(place.centre));
@@ -57,7 +55,10 @@ export function addSites(map, onSite) {
       if (taken.length >= MOST_LABELS) break;
       const place = !standing && places.get(site.id);
       const figure = place ? indexChip(place.rlhi, place.lower_bound) : indexChip(site.lhi, site.lower_bound);
-      if (hasRoom(site.centre)) label(site.centre, figure, { name: nameIfItFits(site), calm: !standing && !place });
+      const calm = !standing && !place;
+      // A calm site's figure has no ground of its own, so a small outline would strike it through.
+      if (calm && widthOf(site) < 4 * LETTER_WIDTH) continue;
+      if (hasRoom(site.centre)) label(site.centre, figure, { name: nameIfItFits(site), calm });
     }
   }
 

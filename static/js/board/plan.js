@@ -12,7 +12,7 @@ function pickRow(pick) {
       "summary.line",
       { "data-key": `why-${pick.vehicle}` },
       el("span.call-sign", pick.call_sign),
-      el("span.muted.grow.clip", pick.depot),
+      el("span.muted.grow.clip", { title: pick.depot }, pick.depot),
       pick.mutual_aid && el("span.badge.info", gettext("mutual aid")),
       pick.late && el("span.badge.error", gettext("late")),
       el("span.num", minutes(pick.minutes)),
@@ -30,7 +30,7 @@ function shortfallNotice({ water: amount, command, reason }) {
 
 function callBlock(call, picks) {
   const supplied = call.water_sent + call.water_planned;
-  const sent = call.vehicles_sent > 0 && format(ngettext("%(count)s vehicle already sent", "%(count)s vehicles already sent", call.vehicles_sent), { count: call.vehicles_sent });
+  const sent = call.call_signs_sent?.length > 0 && format(gettext("already sent: %(names)s"), { names: call.call_signs_sent.join(", ") });
   return el(
     "article.side-block.stack",
     { "aria-label": call.name },

@@ -4,10 +4,12 @@ import { adjustPlan } from "./adjust.js";
 import { comparePolicies } from "./compare.js";
 import { act, state, update } from "./live.js";
 import { callBlocks, costOf, statusBadge } from "./plan.js";
+import { overdue } from "./vehicles.js";
 import { dialog, notice, view } from "./widgets.js";
 import { windDoubt } from "./wind.js";
 import { setup, windWords } from "./words.js";
 
+const MOST_NAMED = 5;
 const title = (badge, text = gettext("Recommended dispatch")) => el("div.row.between", el("h2", text), badge);
 const message = (text, ...more) => [el("div.side-block", title()), el("div.empty", el("p", text), ...more)];
 
@@ -53,10 +55,15 @@ function actions(recommendation) {
 }
 
 /** What the plan could not know, and the coordinator may. */
-function doubts(plan, { wind, between }) {
+function doubts(plan, { wind, between, late }) {
   const text = ngettext("%(count)s vehicle is returning or refilling, and is not counted. If it is ready, mark it available under Vehicles.", "%(count)s vehicles are returning or refilling, and are not counted. If any is ready, mark it available under Vehicles.", between);
   const isWanting = plan.picks.length > 0 || plan.calls.some((call) => call.shortfall);
-  return [wind && notice("warning", el("strong", gettext("Check the wind.")), " ", wind), isWanting && between > 0 && notice("info", format(text, { count: between }))];
+  const names = late.slice(0, MOST_NAMED).join(", ") + (late.length > MOST_NAMED ? "…" : "");
+  return [
+    wind && notice("warning", el("strong", gettext("Check the wind.")), " ", wind),
+    late.length > 0 && notice("warning", format(gettext("Overdue, and still counted: %(names)s"), { names })),
+    isWanting && between > 0 && notice("info", format(text, { count: between })),
+  ];
 }
 
 function ready(recommendation, unsure) {
@@ -68,7 +75,7 @@ function ready(recommendation, unsure) {
       el("div", title(statusBadge(plan)), el("p.muted.small", `${setup.policies[plan.policy].label} · ${windWords(plan.wind)}`)),
       plan.reason && notice("error", plan.reason),
       short > 0 && notice("error", el("strong", format(ngettext("%(short)s call falls short.", "%(short)s calls fall short.", short), { short }))),
-      !short && !plan.picks.length && notice("success", gettext("Every call has what it needs. Nothing more to send.")),
+      !short && !plan.picks.length && notice("success", gettext("Every call has been sent what it needs. Nothing more to send.")),
       doubts(plan, unsure),
       plan.adjusted && [costOf(plan), el("button.quiet.small", { onclick: () => update({ adjusted: null }) }, gettext("Back to the recommendation"))],
       recommendation.solved_without_worker && notice("warning", gettext("No worker answered, so the web server solved this. Tell an admin.")),
@@ -109,5 +116,5 @@ const show = view(document.getElementById("recommendation"), draw);
 
 export function showRecommendation({ board, now, adjusted, preview }) {
   const between = board.vehicles.filter(({ status }) => status === "returning" || status === "refilling").length;
-  show(adjusted ?? board.recommendation, preview, board.incidents.length > 0, { wind: windDoubt({ board, now }), between });
+  show(adjusted ?? board.recommendation, preview, board.incidents.length > 0, { wind: windDoubt({ board, now }), between, late: overdue({ board, now }) });
 }

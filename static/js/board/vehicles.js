@@ -2,9 +2,10 @@
 import { el, format } from "../lib/dom.js";
 import { act } from "./live.js";
 import { view } from "./widgets.js";
-import { clock, minutes, setup, water } from "./words.js";
+import { clock, setup, water } from "./words.js";
 
 const LEVELS = { available: "success", dispatched: "info", on_scene: "info", returning: "warning", refilling: "warning", out_of_service: "error" };
+const GRACE_MINUTES = 2;
 const BUTTONS = {
   available: gettext("Available"),
   on_scene: gettext("On scene"),
@@ -12,6 +13,15 @@ const BUTTONS = {
   refilling: gettext("Refilling"),
   out_of_service: gettext("Out of service"),
 };
+
+const dueAt = (vehicle, assignment) => Date.parse(vehicle.since) + assignment.travel_minutes * 60000;
+
+/** Vehicles that should have arrived. Their water counts until someone says otherwise. */
+export function overdue({ board: { vehicles, assignments }, now }) {
+  const trips = new Map(assignments.map((assignment) => [assignment.vehicle, assignment]));
+  const driving = vehicles.filter(({ id, status }) => status === "dispatched" && trips.has(id));
+  return driving.filter((vehicle) => Date.parse(now) > dueAt(vehicle, trips.get(vehicle.id)) + GRACE_MINUTES * 60000).map(({ name }) => name);
+}
 
 function buttons(vehicle) {
   const button = (key, label, path, body) => el("button.small", { "data-key": `${key}-${vehicle.id}`, onclick: () => act(`vehicles/${vehicle.id}/${path}/`, body) }, label);
@@ -22,8 +32,8 @@ function buttons(vehicle) {
   );
 }
 
-function row(vehicle, assignment) {
-  const due = assignment && vehicle.status === "dispatched" && minutes(assignment.travel_minutes);
+function row(vehicle, assignment, isOverdue) {
+  const due = assignment && vehicle.status === "dispatched" && format(gettext("due %(time)s"), { time: clock(dueAt(vehicle, assignment)) });
   const since = vehicle.status !== "available" && clock(vehicle.since);
   return el(
     "li.vehicle",
@@ -31,8 +41,8 @@ function row(vehicle, assignment) {
     el(
       "div.line",
       el("span.call-sign", vehicle.name),
-      el("span.muted.small.grow", [water(vehicle.capacity), since, due].filter(Boolean).join(" · ")),
-      el(`span.badge.${LEVELS[vehicle.status]}`, setup.statuses[vehicle.status]),
+      el("span.muted.small.grow", [water(vehicle.capacity), due || since].filter(Boolean).join(" · ")),
+      isOverdue ? el("span.badge.error", gettext("overdue")) : el(`span.badge.${LEVELS[vehicle.status]}`, setup.statuses[vehicle.status]),
     ),
     setup.canAct && buttons(vehicle),
   );
@@ -40,14 +50,18 @@ function row(vehicle, assignment) {
 
 const group = (title, rows) => rows.length > 0 && el("div.side-block", el("h3", title), el("ul.plain", rows));
 
-function draw(vehicles, assignments, depots) {
+function draw(vehicles, assignments, depots, late) {
   if (!vehicles.length) return el("div.empty", el("h3", gettext("No vehicles yet")), el("a.button", { href: "fleet/" }, gettext("Open the fleet")));
   const byId = new Map(vehicles.map((vehicle) => [vehicle.id, vehicle]));
   const out = new Set(assignments.map((assignment) => assignment.vehicle));
   const atDepot = Map.groupBy(vehicles.filter(({ id }) => !out.has(id)), (vehicle) => vehicle.depot);
+  function sentRow(assignment) {
+    const vehicle = byId.get(assignment.vehicle);
+    return row(vehicle, assignment, late.includes(vehicle.name));
+  }
   return [
     [...Map.groupBy(assignments, (assignment) => assignment.call).values()].map((sent) =>
-      group(format(gettext("At %(place)s"), sent[0]), sent.map((assignment) => row(byId.get(assignment.vehicle), assignment))),
+      group(format(gettext("Sent to %(place)s"), sent[0]), sent.map(sentRow)),
     ),
     depots.map((depot) => group(depot.name, (atDepot.get(depot.id) ?? []).map((vehicle) => row(vehicle)))),
   ];
@@ -56,8 +70,8 @@ function draw(vehicles, assignments, depots) {
 const list = document.getElementById("vehicles");
 const show = view(list, draw);
 
-export function showVehicles({ board: { vehicles, assignments, depots } }) {
+export function showVehicles({ board, board: { vehicles, assignments, depots }, now }) {
   const free = vehicles.filter((vehicle) => vehicle.status === "available").length;
   document.getElementById("vehicle-count").textContent = format(gettext("%(free)s of %(all)s free"), { free, all: vehicles.length });
-  if (!list.hidden) show(vehicles, assignments.map(({ route, ...rest }) => rest), depots);
+  if (!list.hidden) show(vehicles, assignments.map(({ route, ...rest }) => rest), depots, overdue({ board, now }));
 }
