@@ -10,6 +10,7 @@ from dispatch.engine.program import Program
 MIXES_PER_ROUND = 4
 TRIPS_PER_ROUND = 3
 TOLERANCE = 1e-7
+WHOLE = 1e-6
 # Without presolve, GLOP goes on from its last basis when columns are added.
 GLOP = "use_preprocessing: false, change_status_to_imprecise: false"
 
@@ -21,7 +22,8 @@ class Relaxation:
         self.values = start.astype(float)
         self.solver = pywraplp.Solver.CreateSolver("GLOP")
         self.rows: dict[int, pywraplp.Constraint] = {}
-        self.columns: list[int] = []
+        self.variables: dict[int, pywraplp.Variable] = {}
+        self.fixed = np.zeros(program.calls, dtype=bool)
         self.absent = np.ones(len(cost), dtype=bool)
         self.cost_unit = max(1.0, float(cost @ start) / program.calls)
         self.counted = (program.link < 0) & ~program.is_mix
@@ -29,26 +31,51 @@ class Relaxation:
 
     def solve(self, effort: Effort) -> Prices:
         """Add columns until none would help, and return the best bound seen."""
-        pricer, program = self.pricer, self.program
-        allowance = np.full(program.calls, 0.5 * self.cost_unit)
-        new = np.union1d(
-            np.flatnonzero((self.start > 0) | self.counted), self._promising(self.prices, allowance)
-        )
-        while len(new) and effort.affords():
-            effort.spend(len(new))
+        allowance = np.full(self.program.calls, 0.5 * self.cost_unit)
+        needed = np.flatnonzero((self.start > 0) | self.counted)
+        self._generate(np.union1d(needed, self._promising(self.prices, allowance)), effort)
+        return self.prices
+
+    def dive(self, effort: Effort) -> None:
+        """Make `values` whole in the mixes, by fixing the most favoured one and solving again.
+
+        This packs a fleet that only just suffices, where so many mixes tie that no bound helps.
+        """
+        program, nothing = self.program, np.zeros(0, dtype=np.int64)
+        while effort.affords():
+            split = self.values * (program.is_mix & (self.values < 1 - WHOLE))
+            favourite = int(split.argmax())
+            if split[favourite] < WHOLE:
+                return
+            whole = program.is_mix & (self.values >= 1 - WHOLE) & ~self.fixed[program.call]
+            for column in [*np.flatnonzero(whole).tolist(), favourite]:
+                self.variables[column].SetLb(1)
+                self.fixed[program.call[column]] = True
+            if not self._generate(nothing, effort):
+                self.variables[favourite].SetBounds(0, 0)
+                self.fixed[program.call[favourite]] = False
+                if not self._generate(nothing, effort):
+                    return
+
+    def _generate(self, new: np.ndarray, effort: Effort) -> bool:
+        """Add these columns and all that help after them. False if it stops before the optimum."""
+        pricer, program, tolerance = self.pricer, self.program, TOLERANCE * self.cost_unit
+        while effort.affords():
+            effort.spend(len(new) + len(self.variables) // 10 + len(self.values) // 200)
             self._add(new)
             duals = self._optimise(effort)
             if duals is None:
                 break
             prices = pricer.at(duals)
-            self.prices = max(prices, self.prices, key=lambda each: each.bound)
-            if prices.bound >= pricer.cost @ self.values - TOLERANCE * self.cost_unit:
-                break
+            if not self.fixed.any():
+                self.prices = max(prices, self.prices, key=lambda each: each.bound)
             gain = duals[program.links :][: program.calls] - prices.cheapest_mix
-            new = self._promising(prices, gain - TOLERANCE * self.cost_unit)
+            new = self._promising(prices, np.where(self.fixed, 0, gain - tolerance))
             if self.counted.any():
                 new = np.union1d(new, self._trips_for_counted_calls(duals))
-        return self.prices
+            if not len(new) or prices.bound >= pricer.cost @ self.values - tolerance:
+                return True
+        return False
 
     def _promising(self, prices: Prices, allowance: np.ndarray) -> np.ndarray:
         program, penalty = self.program, prices.penalty
@@ -78,11 +105,12 @@ class Relaxation:
         # The rows already bound mixes and trips. A bound of their own would hide part of the price.
         uppers = np.where(self.counted[columns], program.upper[columns], np.inf).tolist()
         for index, cost in enumerate((self.pricer.cost[columns] / self.cost_unit).tolist()):
-            variable = self.solver.NumVar(0, uppers[index], "")
+            variable = self.variables[int(columns[index])] = self.solver.NumVar(
+                0, uppers[index], ""
+            )
             objective.SetCoefficient(variable, cost)
             for entry in range(starts[index], starts[index + 1]):
                 self.rows[rows[entry]].SetCoefficient(variable, entries[entry])
-        self.columns += columns.tolist()
         self.absent[columns] = False
 
     def _optimise(self, effort: Effort) -> np.ndarray | None:
@@ -92,7 +120,7 @@ class Relaxation:
             return None
         response = linear_solver_pb2.MPSolutionResponse()
         self.solver.FillSolutionResponseProto(response)
-        self.values[self.columns] = response.variable_value
+        self.values[list(self.variables)] = response.variable_value
         duals = np.zeros(len(self.program.low))
         duals[list(self.rows)] = response.dual_value
         return duals * self.cost_unit

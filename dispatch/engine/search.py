@@ -9,12 +9,12 @@ from dispatch.engine.cp_sat import solve_program
 from dispatch.engine.effort import Effort
 from dispatch.engine.pricing import best_per_group
 from dispatch.engine.program import Program
-from dispatch.engine.relaxation import Relaxation
+from dispatch.engine.relaxation import WHOLE, Relaxation
 
 COLUMNS_PER_CALL = 8
 ROUNDING_MIXES, ROUNDING_TRIPS = 12, 3
 ROUNDING_SHARE, ROUNDING_GAP = 0.1, 0.002
-WHOLE = 1e-6
+DIVING_SHARE = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +39,18 @@ def minimise(program: Program, cost: np.ndarray, start: np.ndarray, effort: Effo
     prices = relaxation.solve(effort)
     floor = prices.bound + prices.penalty
     best, bound = start, max(0, math.ceil(prices.bound))
+    favoured = (relaxation.values > WHOLE) | relaxation.counted
     if bound < cost @ best:
         rounded = _round(program, cost, relaxation, effort.share(ROUNDING_SHARE))
+        # Where trips have costs, these break the ties, and the core does as well for less.
+        if not program.allows(rounded) and not cost[program.link >= 0].any():
+            relaxation.dive(effort.share(DIVING_SHARE))
+            rounded = _round(program, cost, relaxation, effort.share(ROUNDING_SHARE))
         if program.allows(rounded) and cost @ rounded < cost @ best:
             best = rounded
     size, finished = COLUMNS_PER_CALL * program.calls, True
     while finished and bound < cost @ best and effort.affords():
-        core = (best > 0) | (relaxation.values > WHOLE) | relaxation.counted
+        core = (best > 0) | favoured
         core[_lowest(floor, cost @ best - 1, size)] = True
         best, core_bound, finished = _solve_core(program, cost, np.flatnonzero(core), best, effort)
         bound = max(bound, math.ceil(min(core_bound, floor[~core].min(initial=np.inf))))

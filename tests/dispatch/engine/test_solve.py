@@ -1,6 +1,7 @@
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from benchmarks.dispatch_instances import random_problem
@@ -68,6 +69,14 @@ def test_the_largest_numbers_allowed_do_not_overflow():
     result = solve(Problem(types, depots, calls, [[1e6], [0]]), time_limit=60)
     assert result.indicators.water_left == 0
     assert sum(item.water for item in result.shortfalls if item.call == 0) < 7
+
+
+def test_a_fleet_with_two_percent_to_spare_is_packed_so_that_nobody_goes_short():
+    problem = random_problem(293, 17, 5, types=6, water=1)
+    no_road = np.random.default_rng(293).random((17, 5)) < 0.1
+    problem = replace(problem, base_minutes=np.where(no_road, np.inf, problem.base_minutes))
+    result = solve(problem, time_limit=60)
+    assert (result.status, result.shortfalls) == ("optimal", ())
 
 
 def test_what_is_on_its_way_counts():
