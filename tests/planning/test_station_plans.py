@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import time
 
 import numpy as np
@@ -7,6 +8,8 @@ from dispatch.models import TravelTime
 from ierms_core.errors import Conflict, Refusal
 from ierms_core.roles import SYSTEM
 from planning.engine import limits
+from planning.engine.stations import sweeps
+from planning.engine.stations.solve import solve
 from planning.models import Plan
 from planning.registry import Progress, kind_of
 from planning.services import plans, stations
@@ -302,3 +305,18 @@ def test_a_plan_says_that_it_leaves_out_the_citys_traffic(town):
     TrafficPeriod.objects.create(city=town, starts=time(7), ends=time(9), factor=0.5)
     assert "speed factor of 0.5" in solved(SYSTEM, town, "stay").warnings[0]
     assert solved(SYSTEM, town, "stay", unit="km").warnings == []
+
+
+def test_analyses_short_of_time_never_read_worse_than_the_plan_or_omega(town, monkeypatch):
+    def hurried(case, *_time, **_options):
+        return replace(
+            solve(replace(case, stations=1, required=(), forbidden=())), status="feasible"
+        )
+
+    monkeypatch.setattr(sweeps, "solve", hurried)
+    plan = solved(SYSTEM, town, "risk", stations=2, candidates=["depots"], curve=True)
+    for cell in plan.result["sweep"]:
+        assert (cell["beyond"], cell["z_score"]) <= (cell["omega_beyond"], cell["omega_z_score"])
+    (own,) = [c for c in plan.result["sweep"] if (c["limit"], c["stations"]) == (3.5, 2)]
+    assert own["z_score"] == plan.result["solver"]["objective"]
+    assert [point["share"] for point in plan.result["curve"]] == [0.4, 0.7, 0.7]

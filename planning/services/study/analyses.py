@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from django.utils.translation import gettext as _
 
-from planning.engine.stations.figures import evaluate
+from planning.engine.stations.figures import Figures, evaluate
 from planning.engine.stations.omega import omega
 from planning.engine.stations.problem import StationProblem
 from planning.engine.stations.result import StationResult
@@ -53,7 +53,32 @@ def analyse(
         found["alternatives"] = rows
     if asked["curve"]:
         found |= _sweeps(asked, study, problem, len(best.open), progress)
+        _raise_curve(found["curve"], best, evaluate(covering, best.open))
+        for cell in found.get("sweep", ()):
+            _mend_cell(cell, problem, best)
     return found
+
+
+def _raise_curve(curve: list[dict[str, Any]], best: StationResult, figures: Figures) -> None:
+    """Each point has only a share of the time, so the plan itself may cover more."""
+    for point in curve:
+        if point["stations"] >= len(best.open) and figures.share_covered > (point["share"] or 0):
+            point |= {"share": figures.share_covered, "weight_covered": figures.weight_covered}
+            point["open"] = best.open
+            if point["status"] != "optimal":
+                point["status"] = "feasible"
+
+
+def _mend_cell(cell: dict[str, Any], problem: StationProblem, best: StationResult) -> None:
+    """A cell that ran out of time takes omega's answer or the plan's, where that is better."""
+    del cell["open"]
+    if cell["status"] == "optimal":
+        return
+    known = [(cell["beyond"], cell["z_score"]), (cell["omega_beyond"], cell["omega_z_score"])]
+    if cell["limit"] == problem.limit and cell["stations"] >= len(best.open):
+        known.append((len(best.uncovered), best.objective))
+    if answers := [answer for answer in known if answer[1] is not None]:
+        (cell["beyond"], cell["z_score"]), cell["status"] = min(answers), "feasible"
 
 
 def _other_sites(study: Study, problem: StationProblem) -> tuple[str, StationProblem] | None:
