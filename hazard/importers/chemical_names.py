@@ -26,7 +26,7 @@ RATING_FIELDS = tuple(
         RATINGS,
         (
             "nfpa health, health rating, nfpa h, الصحة",
-            "nfpa flammability, flammability rating, nfpa fire, nfpa f, flammable, الاشتعال",
+            "nfpa flammability, flammability rating, nfpa fire, nfpa f, الاشتعال",
             "reactivity, nfpa instability, nfpa reactivity, instability rating, nfpa i, nfpa r",
         ),
         strict=True,

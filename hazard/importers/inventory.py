@@ -32,7 +32,7 @@ class Inventory(Kind):
     name = "inventory"
     title = gettext_lazy("Inventory")
     summary = gettext_lazy(
-        "How much of which chemical each site holds. Sites with a position are created."
+        "How much of which chemical each site holds. A site that is new needs its position."
     )
     order = 10
     topic = Topic.INVENTORY

@@ -23,7 +23,11 @@ _PEOPLE = (
 )
 HEADCOUNT = Field("headcount", Type.WHOLE, spellings(_PEOPLE), maximum=1_000_000)
 CLUSTER = Field(
-    "cluster", Type.TEXT, ("cluster name", "plant area", "process unit"), max_length=100
+    "cluster",
+    Type.TEXT,
+    ("cluster name", "plant area", "process unit"),
+    max_length=100,
+    groups=True,
 )
 # Rows of one site may give the positions of its tanks; further apart, they are other plants.
 ONE_SITE_METRES = 1000
@@ -153,11 +157,12 @@ def agreed_place(table: Table, draft: SiteDraft, rows: list[Row]) -> Any:
             first = row
     if first is None and draft.site.pk is None:
         message = _(
-            "This site is new, and has no position. "
-            "Add lat and lon columns, or import the sites first."
+            "The city has no site of this name, and the row has no position to put a new one at. "
+            "Add columns “lat” and “lon”, in degrees, or first import a file of the sites with "
+            "their positions."
         )
         for row in (row for row in draft.rows if row.number not in refused):
-            table.refuse(row, "site", message)
+            table.refuse(row, "site", message, "sites")
         draft.rows = []
     draft.rows = [row for row in draft.rows if row.number not in refused]
     return first and first["position"]

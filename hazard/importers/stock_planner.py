@@ -45,6 +45,8 @@ class StockPlanner:
         self.tonnes: list[float] = []
         self.unmoved: list[str] = []
         self.uncounted: list[str] = []
+        self.summed: list[str] = []
+        self.milder: set[str] = set()
 
     def plan_all(self) -> Plan:
         drafts = draft_sites(self.run.city, self.table, self.edits)
@@ -83,6 +85,18 @@ class StockPlanner:
         if self.uncounted:
             note = _("Headcounts are not used without a cluster, as these have several: %(names)s.")
             notes.append(note % {"names": some(self.uncounted)})
+        if self.milder:
+            note = _(
+                "The file rates these below the library: %(names)s. Ratings are read as NFPA 704, "
+                "where 4 is the worst. If they are GHS categories, leave those columns out."
+            )
+            notes.append(note % {"names": some(sorted(self.milder))})
+        if self.summed:
+            note = _(
+                "Rows that repeat a chemical at one place are added up: %(names)s. "
+                "If they are counts from different dates, keep only the latest."
+            )
+            notes.append(note % {"names": some(self.summed)})
         if self.table.rejected and replaces_stocks:
             notes.append(_("A site with a row left out has no stock removed or lowered."))
 
@@ -125,6 +139,8 @@ class StockPlanner:
         for holding in holdings:
             cluster, chemical, values = holding.cluster, holding.chemical, self._values(holding)
             part = draft.site, _label(cluster, chemical)
+            if len(holding.rows) > 1:
+                self.summed.append("{}: {}".format(*part))
             if stock := left.pop((cluster.pk, chemical.pk), None):
                 if not (in_doubt and values["tonnes"] < stock.tonnes):
                     self.edits.update(stock, values, part)
@@ -159,7 +175,10 @@ class StockPlanner:
             given = {row[name] for row in holding.rows}
             if None in given and len(given) > 1:
                 given = given - {None} | {getattr(holding.chemical, name) or 0}
-            values[name] = max(given)
+            values[name] = rating = max(given)
+            if rating is not None and rating < (known := getattr(holding.chemical, name) or 0):
+                found = {"name": holding.chemical, "rating": name, "own": rating, "known": known}
+                self.milder.add(_("%(name)s (%(rating)s %(own)s, library %(known)s)") % found)
         return values
 
     def _for_engine(self, stock: Stock, chemical: Chemical) -> engine.Stock:

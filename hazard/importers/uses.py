@@ -1,5 +1,7 @@
 """From a site's use as people describe it to one of the three that the escalation level knows."""
 
+import re
+
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -17,6 +19,10 @@ _SIGNS = {
     Site.Use.PUBLIC: "public school university nursery hospital clinic mosque church mall market "
     "shop retail stadium beach عام مدرسة مستشفي مسجد",
 }
+_WORKS = re.compile(
+    r"(pump|boiler|power|compressor|analy[sz]er|switch|gate|machine|paint|welding|fabrication"
+    r"|maintenance|repair|work|ware)[ -](house|shop)"
+)
 _MOST_ASKED = 40
 
 
@@ -32,7 +38,8 @@ class Uses:
         key = name_key(text)
         if key.rstrip(".") in Site.Use.values:
             return key.rstrip(".")
-        said = {*words(text), *(word.removesuffix("s") for word in words(text))}
+        parts = words(_WORKS.sub("", key))
+        said = {*parts, *(word.removesuffix("s") for word in parts)}
         signed = (use.value for use, signs in _SIGNS.items() if said & set(signs.split()))
         self.described[text] = self.chosen.get(key) or next(signed, Site.Use.INDUSTRIAL.value)
         return self.described[text]

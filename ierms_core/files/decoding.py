@@ -97,8 +97,10 @@ def _fits(data: bytes, encoding: str, readable: Callable[[str], bool]) -> bool:
     if not found:
         # Only punctuation, which these code pages share.
         return encoding == "windows-1252"
-    # A lone letter of another script is more likely a Western one, such as "à".
-    if encoding != "windows-1252" and all(len(word) == 1 for word in found):
+    # A lone letter of another script is more likely a Western one, such as "à". And letters that
+    # come only in pairs are as likely Korean or Chinese, which take two bytes each.
+    paired = all(len(run) % 2 == 0 for run in re.findall(r"[^\x00-\x7f]+", lines))
+    if encoding != "windows-1252" and (paired or all(len(word) == 1 for word in found)):
         return False
     return sum(map(readable, found)) >= 0.9 * len(found)
 

@@ -35,6 +35,8 @@ class Field:
     shapes: tuple[str, ...] = ()
     # Repeated rows add up, so a merged cell must not be counted once per row.
     adds: bool = False
+    # Names a group of rows, so it repeats wherever the first name does.
+    groups: bool = False
     # Another field that will do in place of this required one.
     alternative: str = ""
 

@@ -27,6 +27,7 @@ class Body:
     places: list[int]
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    joined: set[str] = field(default_factory=set)  # Headers of columns read as part of another.
 
     def number(self, position: int) -> int:
         return self.places[position] + (0 if self.grid.is_layer else 1)

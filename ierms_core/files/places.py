@@ -40,6 +40,16 @@ def settle_places(values: list[Any], field: Field, frame: Frame) -> list[Any]:
     return [settled.get(id(value), value) for value in values]
 
 
+def far_away(values: list[Any], near: tuple[float, float] | None) -> list[int]:
+    """The indices of the places that are far from the city, or else from most of the others."""
+    indices = np.flatnonzero([isinstance(value, shapely.Geometry) for value in values])
+    if not len(indices):
+        return []
+    corners = shapely.bounds([values[index] for index in indices])[:, :2]
+    degrees = np.hypot(*(corners - (near or np.median(corners, axis=0))).T)
+    return indices[degrees > _FAR_DEGREES].tolist()
+
+
 def _as_geometries(values: list[Any]) -> np.ndarray:
     geometries = np.empty(len(values), dtype=object)
     pairs = np.array([isinstance(value, tuple) for value in values])

@@ -136,7 +136,7 @@ def read_grid(
     numeric = _extras(reader) if extras else {}
     _collect(body, fields, columns, numeric, table)
     table.notes += body.grid.notes + body.notes + [_("The file has no rows.")] * (not body.rows)
-    used = {*table.columns.values(), *numeric}
+    used = {*table.columns.values(), *numeric, *body.joined}
     if unused := [header for header in table.headers if header not in used]:
         table.notes.append(
             _("Columns not used: %(columns)s.") % {"columns": ", ".join(unused[:40])}
@@ -163,7 +163,7 @@ def _no_column(field: Field, table: Table) -> Problem:
 def _repeat_names(fields: tuple[Field, ...], columns: dict[str, list[Any]]) -> None:
     """A row without its first name continues the row above, as merged cells saved to CSV do."""
     names = [f.name for f in fields if f.name in columns and f.type is Type.TEXT and f.required][:1]
-    ids = [f.name for f in fields if f.name in columns and f.type is Type.ID]
+    ids = [f.name for f in fields if f.name in columns and (f.type is Type.ID or f.groups)]
     for position in range(1, len(columns[names[0]]) if names else 0):
         if columns[names[0]][position] is None:
             for column in (columns[name] for name in names + ids):

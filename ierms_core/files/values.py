@@ -8,12 +8,13 @@ from typing import Any
 
 from ierms_core import units
 from ierms_core.files import dates, numbers
+from ierms_core.files.angles import angle_cells
 from ierms_core.files.cas import parse_cas
-from ierms_core.files.cleaning import is_blank, name_key, plain, says_nothing, shown, text_of, words
+from ierms_core.files.cleaning import is_blank, name_key, plain, says_nothing, shown, text_of
 from ierms_core.files.fields import DENSITY, GRAVITY, Field, Type, main_measure
 from ierms_core.files.layout import Body
 from ierms_core.files.measures import Measure, parse_density
-from ierms_core.files.places import Frame, settle_places
+from ierms_core.files.places import Frame, far_away, settle_places
 from ierms_core.files.positions import parse_coordinates, parse_position
 from ierms_core.files.projections import parse_crs
 from ierms_core.files.table import Options, Unclear
@@ -22,6 +23,9 @@ from ierms_core.text import gettext as _
 _YES = frozenset(("yes", "y", "true", "t", "1", "1.0", "x", "✓", "✔", "نعم"))
 _NO = frozenset(("no", "n", "false", "f", "0", "0.0", "لا"))
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|(REF|VALUE|DIV/0|NUM|NULL|ERROR|SPILL)!|NAME\?|###+)")
+_BARE_NUMBER = re.compile(r" *-?[\d.,]+ *")
+_POINT_OR_GROUP = re.compile(r"[1-9]\d{0,2}\.\d{3}")
+_DITTOS = frozenset(('"', "''", "〃", "”", "-do-", "ditto", "same as above", "as above"))
 
 
 def each(read: Callable[..., Any], *columns: Iterable[Any]) -> list[Any]:
@@ -43,6 +47,8 @@ def _text(field: Field, cell: Any) -> str | None:
     text = text_of(cell)
     if _SPREADSHEET_ERROR.fullmatch(text):
         raise Unclear(_("The cell holds the error %(value)s. Mend its formula.") % {"value": text})
+    if text.lower() in _DITTOS:
+        raise Unclear(_("“%(value)s” is a ditto mark. Write the value out.") % {"value": text})
     if len(text) > field.max_length:
         message = _("The text is longer than %(limit)s characters. Shorten it.")
         raise Unclear(message % {"limit": field.max_length})
@@ -102,7 +108,9 @@ class ColumnReader:
     def read(self, field: Field) -> list[Any]:
         cells = self.body.cells(field.name)
         if field.type is Type.POSITION:
-            return self._places(field, cells)
+            places = self._places(field, cells)
+            self._note_far_places(places)
+            return places
         if field.type is Type.DATETIME:
             order = self.options.dates or _only(dates.orders_shown(cells))
             return each(partial(dates.parse_datetime, order=order), cells)
@@ -130,6 +138,7 @@ class ColumnReader:
         self._note_assumed_unit(measure, cells)
         if not is_main:
             return each(read, cells)
+        self._note_trusted_point(measure, cells)
         return each(read, cells, self.body.cells("unit"), self._densities())
 
     def _note_assumed_unit(self, measure: Measure, cells: list[Any]) -> None:
@@ -146,10 +155,28 @@ class ColumnReader:
         """Software that separates with commas, or writes map layers, marks decimals with points."""
         if self.body.grid.separator != "," and not self.body.grid.is_layer:
             return False
-        numeric = [f.name for f in self.fields if f.type is Type.NUMBER] + ["lat", "lon"]
-        cells = (cell for name in numeric for cell in self.body.cells(name))
-        with_commas = (cell for cell in cells if isinstance(cell, str) and "," in cell)
-        return numbers.COMMA not in numbers.marks_shown(with_commas)
+        index = self.body.columns.index
+        numeric = {index.get(f.name) for f in self.fields if f.type is Type.NUMBER}
+        # Elsewhere only a bare number is evidence: "1,3-Butadiene" is none.
+        telling = (
+            cell
+            for row in self.body.rows
+            for column, cell in enumerate(row)
+            if isinstance(cell, str) and ("," in cell or cell.count(".") > 1)
+            if column in numeric or _BARE_NUMBER.fullmatch(cell)
+        )
+        return numbers.COMMA not in numbers.marks_shown(telling)
+
+    def _note_trusted_point(self, measure: Measure, cells: list[Any]) -> None:
+        if measure.mark or not measure.trust_point:
+            return
+        doubtful = (c for c in cells if isinstance(c, str) and _POINT_OR_GROUP.fullmatch(c.strip()))
+        if cell := next(doubtful, None):
+            note = _(
+                "“%(cell)s” is read as %(value)g. If the point separates thousands, "
+                "say that the decimal mark is a comma."
+            )
+            self.body.notes.append(note % {"cell": cell.strip(), "value": float(cell)})
 
     def _densities(self) -> list[Any]:
         for field in (DENSITY, GRAVITY):
@@ -168,6 +195,16 @@ class ColumnReader:
             for place, value in zip(self.body.places, values, strict=True)
         ]
 
+    def _note_far_places(self, places: list[Any]) -> None:
+        if not (rows := [str(self.body.number(place)) for place in far_away(places, self.near)]):
+            return
+        note = _(
+            "Positions lie hundreds of kilometres from the others, in row %(rows)s. "
+            "Check for a lost minus sign or a wrong projection."
+        )
+        listed = ", ".join(rows[:20]) + (", ..." if len(rows) > 20 else "")
+        self.body.notes.append(note % {"rows": listed})
+
     def _places(self, field: Field, cells: list[Any]) -> list[Any]:
         grid, options = self.body.grid, self.options
         is_main = field.name == "position"
@@ -184,20 +221,11 @@ class ColumnReader:
         values = each(parse_position if options.axes else _position_of_known_order, cells)
         if is_main and {"lat", "lon"} & set(self.body.columns.index):
             read = partial(parse_coordinates, projected=bool(crs and crs.is_projected))
-            pairs = each(read, self._signed("lat", "south"), self._signed("lon", "west"))
+            pairs = each(read, angle_cells(self.body, "lat"), angle_cells(self.body, "lon"))
             values = [
                 pair if value is None else value for value, pair in zip(values, pairs, strict=True)
             ]
         return settle_places(values, field, Frame(crs, options.axes, self.near))
-
-    def _signed(self, name: str, side: str) -> list[Any]:
-        """Under "Longitude (W)", 95.04 is west."""
-        cells = self.body.cells(name)
-        if not {side, side[0]} & set(words(self.body.header(name))[1:]):
-            return cells
-        return [
-            f"{plain(cell)} {side[0]}" if plain(cell)[-1:].isdigit() else cell for cell in cells
-        ]
 
 
 def _position_of_known_order(cell: Any) -> Any:

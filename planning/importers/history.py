@@ -121,6 +121,12 @@ class IncidentHistory(Kind):
 
         plan = bulk_rows.plan_difference(run, PastIncident, stored, read, by_the_clock)
         history_rows.check_times(run, table, plan.notes)
+        if not table.has("incident") and (table.has("unit_type") or table.has("call_sign")):
+            note = _(
+                "No column gives an incident id, so rows count as one incident only where their "
+                "time and position are the same."
+            )
+            plan.notes.append(note)
         _plan_unit_types(run, table, plan, read)
         _describe(run.city, plan, read)
         return plan

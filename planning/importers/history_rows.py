@@ -26,6 +26,8 @@ def gather(run: Run, table: Table, count_columns: dict[str, str]) -> dict[str, V
     incidents: dict[str, Values] = {}
     spellings: dict[str, str] = {}
     seen_units: set[tuple[str, str]] = set()
+    signed = {(row["incident"], row["call_sign"]) for row in table.rows if row["call_sign"]}
+    call_signs = Counter(incident for incident, _sign in signed if incident)
     for row in table.rows:
         centre, written = row["position"].centroid, row["time"].replace(tzinfo=None)
         reference = row["incident"] or made_up_reference(
@@ -51,7 +53,7 @@ def gather(run: Run, table: Table, count_columns: dict[str, str]) -> dict[str, V
             continue
         if row["call_sign"]:
             seen_units.add((reference, name_key(row["call_sign"])))
-        if sent := _sent(row, count_columns):
+        if sent := _sent(row, count_columns, call_signs[row["incident"]] > 1):
             units: Counter[str] = Counter(incident["units"])
             for name, count in sent:
                 units[spellings.setdefault(_spelling(name), name)] += count
@@ -72,7 +74,10 @@ def _moment(run: Run, written: datetime) -> Values:
     return {"occurred_at": moment.astimezone(UTC), "clock_zone": clock_zone}
 
 
-def _sent(row: Row, count_columns: dict[str, str]) -> list[tuple[str, int]]:
+def _sent(row: Row, count_columns: dict[str, str], per_vehicle: bool) -> list[tuple[str, int]]:
+    # Where each vehicle has its own row, a count beside it is the incident's total, repeated.
+    if per_vehicle and row["call_sign"]:
+        return [(row["unit_type"] or UNTYPED, 1)]
     if by_column := [
         (name, row[field]) for field, name in count_columns.items() if row[field] is not None
     ]:

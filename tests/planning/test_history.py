@@ -53,6 +53,12 @@ def test_rows_of_one_incident_become_one_sample(city, load):
     assert sent.vehicles[sent.usable].tolist() == [[2, 1], [0, 1]]
 
 
+def test_an_incident_s_total_on_each_vehicle_s_row_counts_once(city, load):
+    rows = [f"{n},2024-01-0{n} 10:00,25.9,51.5,{unit},2" for n, unit in ("1A", "1B", "2A")]
+    load("\n".join(["incident,time,lat,lon,unit id,number of units", *rows]))
+    assert vehicles_sent(load_history(city), 4).vehicles.tolist() == [[2], [2]]
+
+
 def test_date_and_time_apart_and_a_column_for_each_type(city, load):
     load("Date,Time,lat,lon,Engines,Ambulances\n31/01/2024,2:30 PM,25.9,51.5,2,0\n")
     (past,) = load_history(city).incidents

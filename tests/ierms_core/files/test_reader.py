@@ -34,11 +34,14 @@ def test_code_pages(read, name, encoding):
     assert "not UTF-8" in table.notes[0]
 
 
-def test_an_unknown_code_page_is_asked_for(read):
-    data = f"{H}\n上海石化,Chlorine,1".encode("gbk")
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("上海石化", "gbk"), ("중앙", "cp949"), ("울산", "cp949")]
+)
+def test_an_unknown_code_page_is_asked_for(read, name, encoding):
+    data = f"{H}\n{name},Chlorine,1".encode(encoding)
     with pytest.raises(Refusal, match="Line 2 is not UTF-8"):
         read(data)
-    assert read(data, encoding="gbk").rows[0]["site"] == "上海石化"
+    assert read(data, encoding=encoding).rows[0]["site"] == name
 
 
 AMBIGUOUS = [
@@ -82,6 +85,40 @@ def test_ambiguity_is_named_and_an_option_settles_it(read, text, cause, option, 
 def test_the_column_settles_the_decimal_mark(read, other, expected):
     table = read(f'{H}\nA,X,"1,250"\nA,Y,{other}')
     assert {row.number: row["quantity"] for row in table.rows}.get(2) == expected
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"), [("density", '"0,79"'), ("price", '"12,50"'), ("price", "1.250.000")]
+)
+def test_any_column_with_decimal_commas_puts_a_point_in_doubt(read, header, cell):
+    assert read(f"{H},{header}\nA,X,1.250,{cell}").problems[0].option == "decimal"
+
+
+def test_a_trusted_point_is_noted(read):
+    table = read(f'{H}\nA,"1,3-Butadiene",1.250')
+    assert table.rows[0]["quantity"] == 1.25 and "“1.250” is read as 1.25" in table.notes[0]
+
+
+def test_degrees_minutes_and_seconds_in_columns_of_their_own(read):
+    header = f"{H},Lat Deg,Lat Min,Lat Sec,N/S,Long Deg,Long Min,Long Sec,E/W"
+    table = read(f"{header}\nA,X,1,29,42,36.0,N,95,6,0,W\nB,X,1,,,,N,,,,W")
+    assert table.rows[0]["position"].coords[0] == close((-95.1, 29.71))
+    assert (table.rows[1]["position"], table.notes) == (None, [])
+
+
+def test_a_lost_minus_sign_is_noted(read):
+    table = read(f"{P}\nA,X,1,29.7,-95.1\nB,X,1,29.8,95.2\nC,X,1,29.7,-95.2")
+    assert "from the others, in row 3." in table.notes[0]
+
+
+def test_a_ditto_mark_is_not_a_name(read):
+    assert "ditto" in read(f"{H}\nA,X,1\nSame as above,Y,2").problems[0].message
+
+
+def test_a_feature_with_a_misspelt_type_keeps_its_properties(read):
+    properties = '{"site": "A", "chemical": "X", "tonnes": 2}'
+    feature = f'{{"type": "Featüre", "geometry": null, "properties": {properties}}}'
+    assert read(f'{{"features": [{feature}]}}').rows[0]["quantity"] == 2
 
 
 def test_the_column_settles_day_and_month(read):

@@ -6,6 +6,8 @@ from datetime import timedelta
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from ierms_core.errors import Conflict, Refusal
@@ -189,3 +191,25 @@ def test_the_page_settles_rival_columns_with_the_one_it_shows(client_with, city,
     client.post(address + "act/", {"column.quantity": "quantity_t"})
     run_jobs()
     assert client.get(address).context["report"]["facts"]["tonnes"] == 1
+
+
+def test_an_inventory_without_positions_leads_to_the_sites(client_with, city, run_jobs):
+    client, pages = client_with("admin"), f"/c/{city.slug}/data/imports/"
+    text = "site,chemical,tonnes\nA,Chlorine,1\nB,Chlorine,2"
+    address = client.post(f"{pages}inventory/", {"file": file(text)}).url
+    run_jobs()
+    page = client.get(address).text
+    assert page.count("has no position") == 1 and f'href="{pages}sites/"' in page
+
+
+def test_the_pages_keep_their_query_count(client_with, city, run_jobs):
+    client, pages, counts = client_with("admin"), f"/c/{city.slug}/data/imports/", []
+    for size in (1, 5):
+        rows = "".join(f"\nS{n},25.9,51.5,Novelium {n},1\nS{n},,,X,bad{n}" for n in range(size))
+        for _upload in range(size):
+            address = client.post(f"{pages}inventory/", {"file": file(H + rows)}).url
+        run_jobs()
+        with CaptureQueriesContext(connection) as queries:
+            assert [client.get(page).status_code for page in (pages, address)] == [200, 200]
+        counts.append(len(queries))
+    assert counts[0] == counts[1]

@@ -99,6 +99,31 @@ def test_a_stock_keeps_its_own_ratings_off_the_library(load, city):
     assert Chemical.objects.get(name="Chlorine").flammability == 0
 
 
+def test_ratings_below_the_library_s_are_pointed_out(load, city):
+    """A GHS category 1 is the worst, and an NFPA 1 nearly the mildest."""
+    report = load("inventory", f"{H},flammability\n{A},Propane,900,1")
+    assert "Propane (flammability 1, library 4)" in report.notes[0]
+    load("inventory", f"{H},Flammable\n{B},Propane,900,1")
+    assert Stock.objects.get(cluster__site__name="B").flammability is None
+
+
+def test_rows_that_add_up_are_pointed_out(load):
+    report = load("inventory", f"{H},year\n{A},Chlorine,9,2024\n{A},Chlorine,8,2025")
+    assert "added up" in report.notes[0] and "A: Chlorine" in report.notes[0]
+
+
+def test_a_cluster_repeats_with_its_site(load):
+    rows = f"{A},Chlorine,1,North\n,,,Methanol,1,\n,,,Acetone,1,South\n{B},Propane,1,"
+    load("inventory", f"{H},cluster\n{rows}", {"blanks": "repeat"})
+    homes = dict(Stock.objects.values_list("chemical__name", "cluster__name"))
+    assert (homes["Methanol"], homes["Propane"]) == ("North", "Whole site")
+
+
+def test_a_pump_house_is_not_a_home(load, city):
+    load("sites", f"site,lat,lon,use\n{A},Pump house\n{B},Guest house")
+    assert list(city.sites.values_list("use", flat=True)) == ["industrial", "residential"]
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
