@@ -16,6 +16,7 @@ from .solve import DEFAULT_SECONDS, solve
 REQUIRED = ("fleet", "site_capacity", "costs", "demand")
 OPTIONAL = ("kind", "name", "note", "limit", "priority_points", "priority_share", "point_weights")
 LARGEST_COUNT = 1_000_000
+OVERTIME_SECONDS = 30
 
 
 def solve_document(
@@ -24,7 +25,7 @@ def solve_document(
     if time_limit is not None and not 0 < time_limit < np.inf:
         raise Refusal(_("The time limit must be a number of seconds above 0."))
     problem = read_problem(document, folder)
-    plan = solve(problem, Deadline(time_limit or DEFAULT_SECONDS))
+    plan = solve(problem, Deadline(time_limit or DEFAULT_SECONDS), overtime=OVERTIME_SECONDS)
     result = {
         "status": plan.status,
         "objective": plan.objective,

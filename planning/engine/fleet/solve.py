@@ -21,11 +21,13 @@ def solve(
     progress: Callable[[int, int], None] | None = None,
     fewer_moves: bool = True,
     seed: int = 0,
+    overtime: float = 0,
 ) -> FleetPlan:
     """The best plan found by the deadline, and never one worse than any of the `starts` that fit.
 
     Of equally good starts the first is kept.
-    `progress` is told the objective and the bound so far.
+    `progress` is told the objective and the bound so far. A priority share that is neither met
+    nor ruled out may take `overtime` seconds past the deadline.
     """
     random = np.random.default_rng(seed)
     sites = np.flatnonzero(problem.site_capacity) if problem.site_capacity.any() else np.array([0])
@@ -53,12 +55,23 @@ def solve(
         for period, share in in_turn([p for p in periods if not p.shares_proven], 0.6):
             period.settle_priority(share.share(0.8))
             period.search(share, random)
+        _decide_shares(periods, deadline, overtime)
         # The second round spends on the hard periods what the easy ones left over.
         for fraction in (0.6, 0.6) if fewer_moves else (0.7, 1.0):
             for period, share in in_turn([p for p in periods if p.value < p.bound], fraction):
                 period.prove(share)
         fewest = fewer_moves and reduce_moves(periods, deadline.share(0.9), random)
     return _plan(problem, sites, periods, fewest, deadline)
+
+
+def _decide_shares(periods: list[Period], deadline: Deadline, overtime: float) -> None:
+    """One period that cannot meet its share decides the matter."""
+    extended = Deadline(deadline.remaining() + overtime, deadline.cancelled)
+    for period in periods if overtime else ():
+        if any(each.share_impossible for each in periods):
+            return
+        if not period.shares_proven:
+            period.settle_priority(extended)
 
 
 def _plan(

@@ -109,6 +109,15 @@ def test_no_time_still_leaves_a_plan_and_a_true_bound(seed):
     assert (plan.status == "optimal") == (plan.objective == plan.bound)
 
 
+def test_overtime_decides_a_share_that_the_time_limit_left_open():
+    problems = [random_problem(seed) for seed in range(60)]
+    undecided = [p for p in problems if solve(p, Deadline(0)).status == "unknown"]
+    assert undecided
+    for problem in undecided:
+        late, full = solve(problem, Deadline(0), overtime=600), solve(problem, Deadline(600))
+        assert late.status in (("optimal", "feasible") if not full.shortfalls else ("infeasible",))
+
+
 def test_moves_pair_the_nearest_sites():
     placement = np.array([[[1], [0], [1], [0]], [[0], [1], [0], [1]]])
     along_a_line = np.array([0, 10, 11, 1])
