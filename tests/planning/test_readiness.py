@@ -83,6 +83,42 @@ def test_cases_are_the_what_ifs_of_the_control_room(db):
         assert found.severity[:4] == pytest.approx(expected.severity[:4])
 
 
+def gets_late_vehicles(city, site):
+    outcome = what_if(city, [SiteFire(site["id"], site["id"])], Wind(0, 15))
+    return any(pick["late"] for pick in outcome.plan["picks"])
+
+
+def test_the_demo_city_without_one_depot_s_tankers(db):
+    city = load_fictional_city(fire=False)
+    # At the city's own limit, most sites are short of time before anything is taken away.
+    city.response_limit_minutes = 9
+    city.save()
+    asked = {"most_sites": 5, "pair_sites": 0}
+    assert failing(solved(city, "readiness", **asked)) == set()
+    city.vehicles.filter(depot__name="Station 3 Central", vehicle_type__name="Tanker").delete()
+
+    plan = solved(city, "readiness", **asked)
+
+    late = {site["name"] for site in plan.result["sites"] if gets_late_vehicles(city, site)}
+    assert failing(plan) == late == {"Vinzara Vinyls"}
+    (item,) = plan.result["additions"]
+    assert (item["vehicle_type"], item["count"]) == ("Tanker", 1)
+    tanker = city.vehicle_types.get(name="Tanker")
+    city.vehicles.create(name="New", depot=city.depots.get(name=item["depot"]), vehicle_type=tanker)
+    assert failing(solved(city, "readiness", **asked)) == set()
+
+
+def test_command_vehicles_named_for_their_water_are_pointed_out(two_depots):
+    """Only the quick command car reaches the works in time."""
+    city = two_depots
+    city.vehicle_types.update(time_factor=9)
+    car = VehicleType.objects.create(city=city, name="Car", capacity=500, command=True)
+    for depot in city.depots.all():
+        Vehicle.objects.create(city=city, name=f"{depot} car", depot=depot, vehicle_type=car)
+    plan = solved(city, "readiness", pair_sites=0, most_sites=1)
+    assert "named to carry water" in " ".join(plan.warnings)
+
+
 def test_station_plan_moves_the_vehicles_of_closed_depots(two_depots):
     stations = solved(two_depots, "stay", stations=1)
     (depot,) = solved(two_depots, "readiness", plan=stations.pk).result["depots"]

@@ -51,6 +51,12 @@ def solve(plan: Plan, progress: Progress) -> Outcome:
     warnings = notes + _warnings(city, len(sites), singles + pairs)
     if not (alone.complete and together.complete):
         warnings.append(_("The search for vehicles to add ran out of time, and may name too few."))
+    if _commands_carry_water(setup, singles, alone.added):
+        message = _(
+            "Some sites are in time only for command vehicles, so many are named to carry water. "
+            "A nearer depot would serve those sites better: try a station plan."
+        )
+        warnings.append(message)
     return Outcome("done", result, {"setup": setup, "footprints": footprints}, warnings)
 
 
@@ -92,6 +98,12 @@ def _remedies(
     problems = [with_added(problem_of(setup, case), alone.added) for case in pairs]
     verdicts = list(map(judge, problems, dispatch(problems))) if alone.added else _verdicts(pairs)
     return alone, close_gaps(problems, verdicts, dispatch, deadline)
+
+
+def _commands_carry_water(setup: Setup, cases: list[Case], added: Added) -> bool:
+    """Whether a depot is to get more command vehicles than any case has calls."""
+    calls = max(len(case["calls"]) for case in cases) if added else 0
+    return any(n > calls and setup["types"][kind]["command"] for (_at, kind), n in added.items())
 
 
 def _ranked(cases: list[Case], remedy: Remedy) -> list[dict[str, Any]]:
