@@ -9,7 +9,7 @@ import numpy as np
 
 from dispatch.engine.policies import DEFAULT_POLICY, policy_named
 from dispatch.engine.problem import MOST_MINUTES, Call, Depot, Problem, VehicleType, require_number
-from dispatch.engine.result import Assignment, Indicators, Result, Shortfall
+from dispatch.engine.result import Result
 from ierms_core.errors import Refusal
 from ierms_core.text import gettext as _
 
@@ -83,20 +83,6 @@ def result_to_document(problem: Problem, result: Result) -> Document:
         "shortfalls": [with_names(vars(item)) for item in result.shortfalls],
         "indicators": asdict(result.indicators),
     }
-
-
-def result_from_document(document: Document) -> Result:
-    """Read back what `result_to_document` wrote."""
-
-    def read(kind: type, row: Document) -> Document:
-        return {f.name: row.get(f"{f.name}_index", row[f.name]) for f in fields(kind)}
-
-    parts: Document = {
-        "assignments": tuple(Assignment(**read(Assignment, r)) for r in document["assignments"]),
-        "shortfalls": tuple(Shortfall(**read(Shortfall, r)) for r in document["shortfalls"]),
-        "indicators": Indicators(**document["indicators"]),
-    }
-    return Result(**(read(Result, document) | parts))
 
 
 def _check_keys(where: str, row: Any, required: Iterable[str], optional: Iterable[str]) -> None:

@@ -9,8 +9,6 @@ from dispatch.engine.problem import Call, Depot
 from dispatch.engine.problem_file import (
     problem_from_document,
     problem_to_document,
-    result_from_document,
-    result_to_document,
     solve_document,
 )
 from dispatch.engine.solve import solve
@@ -93,11 +91,9 @@ def test_the_result_has_the_documented_shape():
     assert {"call": "Open storage", "water": 100, "command": True}.items() <= shortfall.items()
 
 
-def test_problems_and_results_survive_being_stored():
+def test_a_stored_problem_gives_the_same_result():
     for seed in range(25):
         problem = brute_force.tiny_problem(seed)
-        result = replace(solve(problem), seconds=0)
-        documents = [problem_to_document(problem), result_to_document(problem, result)]
-        stored_problem, stored_result = json.loads(json.dumps(documents, allow_nan=False))
-        assert result_from_document(stored_result) == result
-        assert replace(solve(problem_from_document(stored_problem)), seconds=0) == result
+        stored = json.loads(json.dumps(problem_to_document(problem), allow_nan=False))
+        again = solve(problem_from_document(stored))
+        assert replace(again, seconds=0) == replace(solve(problem), seconds=0)
