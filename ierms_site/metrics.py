@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import timedelta
+from typing import Any
 
 from django.db.models import Count, DurationField, ExpressionWrapper, F, Q, Sum
 from prometheus_client.core import GaugeMetricFamily, HistogramMetricFamily, Metric
@@ -34,7 +35,8 @@ def _histogram(name: str, about: str, start: str, end: str) -> Metric:
         for number, seconds in enumerate(BUCKET_SECONDS)
     }
     family = HistogramMetricFamily(name, about, labels=["kind"])
-    for row in finished.values("kind").annotate(**within, n=Count("id"), sum=Sum(span)).order_by():
+    rows: Any = finished.values("kind").annotate(**within, n=Count("id"), sum=Sum(span))
+    for row in rows.order_by():
         buckets = [
             (str(bound), row[key]) for bound, key in zip(BUCKET_SECONDS, within, strict=True)
         ]

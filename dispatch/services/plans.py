@@ -41,6 +41,11 @@ def describe(scene: Scene, result: Result, chosen: Chosen | None = None) -> Docu
         "wind": situation["wind"],
         "fires": situation["fires"],
         "calls": calls,
+        "unguarded": [
+            asdict(place)
+            for place in scene.situation.places
+            if place.warnings and not place.needs_vehicles
+        ],
         "picks": picks,
         "routes": routes,
         "mutual_aid_request": request_text(scene, result),

@@ -60,7 +60,7 @@ def fictional_city(seed: int = 7) -> Blueprint:
         depots=tuple(depots),
         wind="NW 12 kt",
         # Tight enough that a large dispatch opens gaps in the coverage.
-        response_limit_minutes=6,
+        response_limit_minutes=9,
         streets=tuple(replace(road, line=_bend(road.line)) for road in streets.joined(roads)),
     )
 

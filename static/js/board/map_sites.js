@@ -1,6 +1,7 @@
 // The heat map: every site's footprint, coloured by its index and labelled where there is room.
+import { siteLabel } from "../hazard/heat.js";
 import { api } from "../lib/api.js";
-import { colour, el, format } from "../lib/dom.js";
+import { colour, el } from "../lib/dom.js";
 import { hazardColour, indexChip } from "../lib/hazard.js";
 import { latLng, pin } from "../lib/map.js";
 
@@ -12,7 +13,7 @@ export function addSites(map, onSite) {
   const labels = L.layerGroup().addTo(map);
   const shapes = L.geoJSON(null, { style: ({ properties }) => style(properties) }).addTo(map);
   shapes.on("click", ({ propagatedFrom }) => onSite(propagatedFrom.feature.properties));
-  shapes.bindTooltip(({ feature: { properties: site } }) => el("span", site.name, " ", el("span.muted", format(gettext("standing index %(lhi)s"), { lhi: `${site.lower_bound ? "≥" : ""}${+site.lhi.toFixed(2)}` }))), { sticky: true });
+  shapes.bindTooltip(({ feature }) => el("span", el("span.muted", gettext("Standing:")), " ", siteLabel(feature.properties)), { sticky: true });
 
   function style(site) {
     const place = places.get(site.id);

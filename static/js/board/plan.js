@@ -52,7 +52,20 @@ export function ranked(calls) {
   return calls.toSorted((one, other) => isSettled(one) - isSettled(other) || urgency(one) - urgency(other) || other.rlhi - one.rlhi);
 }
 
-export const callBlocks = (plan) => ranked(plan.calls).map((call) => callBlock(call, plan.picks.filter((pick) => pick.call === call.key)));
+/** An exposed site that gets no vehicle may still hold what crews must know about. */
+function unguardedBlock(place) {
+  return el(
+    "article.side-block.stack",
+    { "aria-label": place.name },
+    el("div.heading", indexChip(place.rlhi, place.lower_bound), el("h3", place.name), el("span.muted.small", gettext("exposed, not guarded"))),
+    place.warnings.map((warning) => notice("warning", warning)),
+  );
+}
+
+export const callBlocks = (plan) => [
+  ranked(plan.calls).map((call) => callBlock(call, plan.picks.filter((pick) => pick.call === call.key))),
+  plan.unguarded.map(unguardedBlock),
+];
 
 export function statusBadge(plan) {
   if (plan.adjusted) return el("span.badge.warning", gettext("adjusted"));

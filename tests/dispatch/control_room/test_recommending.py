@@ -8,6 +8,8 @@ from dispatch.models import Assignment, Depot, Event, TravelTime, Vehicle
 from dispatch.services import exposures, incidents, recommendations, sending, vehicles, what_if
 from dispatch.services.coverage import coverage_report
 from hazard.engine.wind import Wind
+from hazard.models import Chemical, Stock
+from hazard.services import sites
 from hazard.services.wind import record_wind
 from ierms_core.errors import Conflict, Refusal
 from ierms_core.models import Change, City
@@ -177,6 +179,15 @@ def test_a_stood_down_exposure_frees_its_vehicles_until_the_danger_grows(town, r
     record_wind(SYSTEM, town.city, "270/8kt")
     assert "danger has grown" in calls(advice(), "warnings")["Middle"][0]
     assert advice().plan["releases"] == []
+
+
+def test_a_stood_down_exposure_keeps_its_warnings_beside_the_plan(town, report, advice):
+    cluster, sodium = town.sites["Middle"].clusters.get(), Chemical.objects.get(name="Sodium")
+    sites.save(SYSTEM, Stock(cluster=cluster, chemical=sodium, tonnes=1))
+    report("West")
+    exposures.decide_exposure(SYSTEM, town.sites["Middle"], stood_down=True)
+    (place,) = advice().plan["unguarded"]
+    assert "Water-reactive stock: Sodium" in place["warnings"]
 
 
 def test_an_exposure_that_catches_fire_keeps_its_vehicles(report, advice):
