@@ -88,10 +88,3 @@ def unit_named(symbol: str) -> Unit:
 
 def symbols(*dimensions: str) -> list[str]:
     return [unit.symbol for unit in _UNITS if unit.dimension in dimensions]
-
-
-def convert(value: float, source: str, target: str) -> float:
-    start, end = unit_named(source), unit_named(target)
-    if start.dimension != end.dimension:
-        raise ValueError(f"{source} is {start.dimension} and {target} is {end.dimension}")
-    return value if start is end else value * start.size / end.size

@@ -36,11 +36,6 @@ def announce(actor: Actor, city: City, topic: Topic, description: str) -> Change
     return change
 
 
-def revision(city: City) -> int:
-    """A number that grows with every change in the city."""
-    return city.changes.order_by("-id").values_list("id", flat=True).first() or 0
-
-
 def stamp(city: City, *topics: Topic) -> str:
     """A cache key that differs after any change to these topics. Read it before the data."""
     newest = city.changes.order_by("-id").values_list("stamp", flat=True)

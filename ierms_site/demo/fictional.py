@@ -59,7 +59,7 @@ def fictional_city(seed: int = 7) -> Blueprint:
         types=TYPES,
         depots=tuple(depots),
         wind="NW 12 kt",
-        # Tight enough that a large dispatch opens gaps in the coverage.
+        # The fleet can meet it for one fire, and several open gaps in the coverage.
         response_limit_minutes=9,
         streets=tuple(replace(road, line=_bend(road.line)) for road in streets.joined(roads)),
     )

@@ -54,10 +54,10 @@ def test_an_edit_moves_every_city_and_ends_the_confirmation(city, actor_with):
         add_site(each, holds={"Propane": 500})
     propane = chemicals.save(actor_with("admin", name="checker"), chemical("Propane"), confirm=True)
     assert chemical("Propane").confirmed_by == "checker"
-    revision, propane.instability = changes.revision(other), 3
+    version, propane.instability = changes.version(other), 3
     chemicals.save(SYSTEM, propane)
     assert list(Site.objects.values_list("lhi", flat=True)) == [9, 9]
-    assert not chemical("Propane").confirmed and changes.revision(other) > revision
+    assert not chemical("Propane").confirmed and changes.version(other) != version
 
 
 def test_a_stale_list_of_synonyms_is_not_saved_back(db):
@@ -124,9 +124,9 @@ def test_a_burning_load_follows_a_link_and_an_edit(city):
     fire = report_incident(SYSTEM, city, location=point(51, 25), chemical=load, tonnes=20)
     chemicals.link(SYSTEM, load, chemical("Propane"))
     fire.refresh_from_db()
-    revision, fire.chemical.health = changes.revision(city), 4
+    version, fire.chemical.health = changes.version(city), 4
     chemicals.save(SYSTEM, fire.chemical)
-    assert fire.chemical.name == "Propane" and changes.revision(city) > revision
+    assert fire.chemical.name == "Propane" and changes.version(city) != version
 
 
 def test_an_upgrade_withdraws_a_wrong_synonym_but_keeps_an_admins(db):

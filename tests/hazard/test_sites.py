@@ -29,13 +29,13 @@ def test_the_stored_figures_follow_every_change(city):
     site = add_site(city, holds={"Chlorine": 9, "Brew": 1})
     assert (site.lhi, site.lower_bound, site.unrated, site.tonnes) == (1, True, ["Brew"], 10)
     assert [warning.kind for warning in site.crew_warnings] == ["oxidiser", "unrated"]
-    revision, stock = changes.revision(city), stock_of(site, "Chlorine")
+    version, stock = changes.version(city), stock_of(site, "Chlorine")
     stock.tonnes = 25
     sites.save(SYSTEM, stock)
     sites.delete(SYSTEM, stock_of(site, "Brew"))
     site = fresh(site)
     assert (site.lhi, site.lower_bound, site.comah, site.version) == (4, False, "upper", 1)
-    assert changes.revision(city) > revision
+    assert changes.version(city) != version
 
 
 def test_a_stocks_own_ratings_count_for_it_alone(city):

@@ -111,7 +111,7 @@ def test_san_francisco_from_its_own_files(city):
     left_out = ("PRIVATE", "CHIEF", "SUPPORT", "RESCUE CAPTAIN", "RESCUE SQUAD", "INVESTIGATION")
     report = import_file(SYSTEM, city, "history", calls, {"unit_type": dict.fromkeys(left_out, "")})
     assert report.facts == {"incidents": 5292, "vehicles": 10410}
-    result = solved(city, periods="7 19", cell_metres=600, free_sites=20, seconds=1).result
+    result = solved(city, periods="7 19", cell_metres=600, free_sites=20, time_limit=1).result
     assert (len(result["sites"]), result["types"]) == (42, ["ENGINE", "MEDIC", "TRUCK"])
     engines = sum(f["mean"] * f["incidents"] for f in result["fits"] if f["vehicle_type"] == 0)
     assert engines == pytest.approx(3052)

@@ -90,9 +90,6 @@ def gets_late_vehicles(city, site):
 
 def test_the_demo_city_without_one_depot_s_tankers(db):
     city = load_fictional_city(fire=False)
-    # At the city's own limit, most sites are short of time before anything is taken away.
-    city.response_limit_minutes = 9
-    city.save()
     asked = {"most_sites": 5, "pair_sites": 0}
     assert failing(solved(city, "readiness", **asked)) == set()
     city.vehicles.filter(depot__name="Station 3 Central", vehicle_type__name="Tanker").delete()

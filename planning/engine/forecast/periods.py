@@ -13,11 +13,6 @@ def period_labels(starts: list[int]) -> list[str]:
     return [f"{start:02}:00–{end:02}:00" for start, end in zip(starts, ends, strict=True)]
 
 
-def period_hours(starts: list[int]) -> list[list[int]]:
-    periods = period_of(np.arange(24), starts)
-    return [np.flatnonzero(periods == period).tolist() for period in range(len(starts))]
-
-
 def calls_by_weekday_and_hour(weekdays: np.ndarray, hours: np.ndarray) -> np.ndarray:
     """[weekday][hour], from Monday."""
     return np.bincount(weekdays * 24 + hours, minlength=7 * 24).reshape(7, 24)

@@ -81,7 +81,7 @@ class FleetForm(ParametersForm):
     low_capacity = _number(lazy("Vehicles on a site: low"), SITE_CAPACITIES[0], 0, 1000)
     medium_capacity = _number(lazy("Vehicles on a site: medium"), SITE_CAPACITIES[1], 0, 1000)
     high_capacity = _number(lazy("Vehicles on a site: high"), SITE_CAPACITIES[2], 0, 1000)
-    seconds = _number(lazy("Time limit (seconds)"), 45, 1, 3600)
+    time_limit = _number(lazy("Time limit (seconds)"), 45, 1, 3600)
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)

@@ -18,7 +18,7 @@ from roads.engine.geo import norm, to_xyz
 
 def solve(plan: Plan, progress: Progress) -> Outcome:
     study = build_study(plan.city, plan.parameters, progress)
-    problem, deadline = study.problem, Deadline(plan.parameters["seconds"], progress.cancelled)
+    problem, deadline = study.problem, Deadline(plan.parameters["time_limit"], progress.cancelled)
     today = np.broadcast_to(study.bases.today, (len(study.starts), *study.bases.today.shape))
     progress(0.12, _("Planning the alternatives to compare with"))
 

@@ -28,7 +28,8 @@ quick = settings(derandomize=True, max_examples=200, deadline=None, database=Non
     ],
 )
 def test_units_have_their_legal_sizes(source, target, factor):
-    assert units.convert(1, source, target) == pytest.approx(factor, rel=1e-12)
+    ratio = units.unit_named(source).size / units.unit_named(target).size
+    assert ratio == pytest.approx(factor, rel=1e-12)
 
 
 @pytest.mark.parametrize(
