@@ -70,6 +70,9 @@ def _manifest(archive: zipfile.ZipFile) -> dict[str, Any]:
 def _restore(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
     _drop_tables()
     state = MigrationExecutor(connection).migrate(manifest["migrations"])
+    if connection.vendor == "postgresql":
+        # A migration that adds a foreign key leaves it immediate, and rows come in any order.
+        connection.cursor().execute("SET CONSTRAINTS ALL DEFERRED")
     tables = stored_models(state.apps)
     for label, model in tables.items():
         _load(archive, label, model, manifest["tables"][label])

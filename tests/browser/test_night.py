@@ -12,7 +12,11 @@ CRACKER, GLYCOLS = "Olefara ethylene cracker", "Olefara glycols"
 
 @pytest.fixture
 def demo(workers):
-    return load_fictional_city(fire=False)
+    city = load_fictional_city(fire=False)
+    # Tight enough that one large dispatch opens a gap in the coverage.
+    city.response_limit_minutes = 6
+    city.save()
+    return city
 
 
 def test_a_night_from_the_first_alarm_to_the_report(demo, browser_with):
