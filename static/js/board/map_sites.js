@@ -6,7 +6,8 @@ import { hazardColour, indexChip } from "../lib/hazard.js";
 import { latLng, pin } from "../lib/map.js";
 
 const MOST_LABELS = 150;
-const LETTER_WIDTH = 6;
+// Text is larger on a wall screen.
+const letterWidth = () => 0.42 * parseFloat(getComputedStyle(document.documentElement).fontSize);
 
 export function addSites(map, onSite) {
   let [sites, places, uncovered, picked, standing] = [[], new Map(), new Set(), null, true];
@@ -37,14 +38,14 @@ export function addSites(map, onSite) {
   function drawLabels() {
     labels.clearLayers();
     const visible = map.getBounds().pad(0.1);
-    const taken = [];
+    const [taken, letter] = [[], letterWidth()];
     const hasRoom = (centre) => {
       const point = map.latLngToLayerPoint(centre);
       return !taken.some((other) => Math.abs(other.x - point.x) < 26 && Math.abs(other.y - point.y) < 18) && taken.push(point);
     };
     const widthOf = ({ bounds }) => map.latLngToLayerPoint(bounds.getNorthEast()).x - map.latLngToLayerPoint(bounds.getSouthWest()).x;
     // A name that overhangs its site could hide a digit of the next one's index.
-    const nameIfItFits = (site) => widthOf(site) > Math.max(site.name.length, 20) * LETTER_WIDTH && site.name;
+    const nameIfItFits = (site) => widthOf(site) > Math.max(site.name.length, 20) * letter && site.name;
     for (const place of places.values()) {
       if (place.urgency === "exposure") continue;
       hasRoom(latLng(place.centre));
