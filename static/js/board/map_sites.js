@@ -59,7 +59,7 @@ export function addSites(map, onSite) {
       const figure = place ? indexChip(place.rlhi, place.lower_bound) : indexChip(site.lhi, site.lower_bound);
       const calm = !standing && !place;
       // A calm site's figure has no ground of its own, so a small outline would strike it through.
-      if (calm && widthOf(site) < 4 * LETTER_WIDTH) continue;
+      if (calm && widthOf(site) < 4 * letterWidth()) continue;
       if (hasRoom(site.centre)) label(site.centre, figure, { name: nameIfItFits(site), calm });
     }
   }
