@@ -14,7 +14,7 @@ from tests.operations.stack import Stack, missing_services
 
 BOARDS, COORDINATORS, SECONDS = 50, 5, 120
 # As the board's own script does it.
-POLL_SECONDS, POLL_WHILE_SOLVING_SECONDS = 0.7, 0.12
+POLL_SECONDS, POLL_WHILE_SOLVING_SECONDS = 0.7, 0.25
 THINKING_SECONDS = (2, 6)
 SET_UP = f"""
 from django.contrib.auth.models import User
@@ -37,6 +37,7 @@ class Browser:
     def __init__(self, url: str, session: str, seed: int, end: float) -> None:
         self.base, self.end, self.random = f"{url}/api/v1/cities/sarab/", end, random.Random(seed)
         self.http, token = requests.Session(), "a" * 32
+        self.http.trust_env = False
         self.http.headers["X-CSRFToken"] = token
         self.http.cookies.update({"sessionid": session, "csrftoken": token})
         self.seconds: dict[str, list[float]] = {"GET": [], "POST": []}

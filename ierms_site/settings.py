@@ -56,6 +56,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "dispatch.middleware.SharedBoardAnswers",
     "ierms_site.middleware.log_requests",
     "ierms_site.middleware.keep_private",
     "csp.middleware.CSPMiddleware",

@@ -4,7 +4,7 @@ import { format, toast } from "../lib/dom.js";
 import { clock } from "./words.js";
 
 const POLL_MS = 700;
-const POLL_WHILE_SOLVING_MS = 120;
+const POLL_WHILE_SOLVING_MS = 250;
 const PATIENCE_MS = 4000;
 
 /** `board` is what the server last said; `preview` and `adjusted` exist in this browser alone. */

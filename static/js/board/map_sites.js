@@ -45,7 +45,7 @@ export function addSites(map, onSite) {
     };
     const widthOf = ({ bounds }) => map.latLngToLayerPoint(bounds.getNorthEast()).x - map.latLngToLayerPoint(bounds.getSouthWest()).x;
     // A name that overhangs its site could hide a digit of the next one's index.
-    const nameIfItFits = (site) => widthOf(site) > Math.max(site.name.length, 20) * letter && site.name;
+    const nameIfItFits = (site) => widthOf(site) > Math.max(site.name.length, 12) * letter && site.name;
     for (const place of places.values()) {
       if (place.urgency === "exposure") continue;
       hasRoom(latLng(place.centre));
@@ -59,7 +59,7 @@ export function addSites(map, onSite) {
       const figure = place ? indexChip(place.rlhi, place.lower_bound) : indexChip(site.lhi, site.lower_bound);
       const calm = !standing && !place;
       // A calm site's figure has no ground of its own, so a small outline would strike it through.
-      if (calm && widthOf(site) < 4 * letterWidth()) continue;
+      if (calm && widthOf(site) < 4 * letter) continue;
       if (hasRoom(site.centre)) label(site.centre, figure, { name: nameIfItFits(site), calm });
     }
   }
