@@ -3,6 +3,7 @@
 import logging
 import threading
 import time
+from contextlib import nullcontext
 from datetime import timedelta
 from typing import Any
 
@@ -13,7 +14,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from ierms_core.errors import Refusal
-from ierms_core.jobs import registry
+from ierms_core.jobs import registry, right_of_way
 from ierms_core.models import Job
 from ierms_core.roles import Actor
 
@@ -41,16 +42,23 @@ class Run:
         self._over = threading.Event()
 
     def progress(self, share: float, message: str = "", best: Any = None) -> None:
-        """Costs nothing: the heartbeat stores it. `best` shows as the result so far."""
+        """Cheap: the heartbeat stores it. `best` shows as the result so far."""
+        self._give_way()
         news = {"progress": min(max(share, 0.0), 1.0), "message": message}
         self._news = self._news | news | ({} if best is None else {"result": best})
 
     def cancelled(self) -> bool:
+        self._give_way()
         return self._cancelled
 
     def stop_if_cancelled(self) -> None:
-        if self._cancelled:
+        if self.cancelled():
             raise Cancelled
+
+    def _give_way(self) -> None:
+        # Inside a transaction it would only keep the dispatch waiting for its lock.
+        if self.job.queue != Job.Queue.DISPATCH and not connection.in_atomic_block:
+            right_of_way.give_way()
 
     def _claimed(self) -> QuerySet[Job]:
         """The row, for as long as no later attempt has taken it over."""
@@ -75,7 +83,8 @@ class Run:
         if with_heartbeat:
             threading.Thread(target=self._beat, name="heartbeat", daemon=True).start()
         try:
-            finish(self._claimed(), self._outcome())
+            with right_of_way.urgent() if self.job.queue == Job.Queue.DISPATCH else nullcontext():
+                finish(self._claimed(), self._outcome())
         finally:
             self._over.set()
 

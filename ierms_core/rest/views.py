@@ -1,12 +1,16 @@
 """Bases for API views."""
 
+from contextlib import nullcontext
 from functools import cached_property
 from typing import Any
 
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404
 from rest_framework.generics import GenericAPIView
 from rest_framework.serializers import Serializer
 
+from ierms_core.jobs import right_of_way
 from ierms_core.models import City
 from ierms_core.rest.permissions import actor_of
 from ierms_core.roles import Actor, Role
@@ -19,6 +23,11 @@ class ApiView(GenericAPIView[Any]):
     @property
     def actor(self) -> Actor:
         return actor_of(self.request)
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        is_control_room = self.write_role == Role.COORDINATOR and request.method != "GET"
+        with right_of_way.urgent() if is_control_room else nullcontext():
+            return super().dispatch(request, *args, **kwargs)
 
     def validated(self, serializer: type[Serializer[Any]], **options: Any) -> dict[str, Any]:
         """The request's body, or its query string on a GET, checked by the serializer."""

@@ -5,7 +5,7 @@ import pytest
 from django.utils import timezone
 
 from ierms_core.errors import Refusal
-from ierms_core.jobs import queue, registry, runner, supervisor
+from ierms_core.jobs import queue, registry, right_of_way, runner, supervisor
 from ierms_core.models import Job
 from ierms_core.roles import SYSTEM
 from tests.background import wait_for
@@ -76,3 +76,22 @@ def test_progress_shows_and_cancel_stops_running_work(job_of, settings):
     queue.cancel(job)
     thread.join()
     assert (stored(job).state, stored(job).result) == ("cancelled", 7)
+
+
+def test_long_work_waits_for_a_dispatch_but_only_once(monkeypatch):
+    monkeypatch.setattr(right_of_way, "LONGEST_PAUSE_SECONDS", 60)
+    long_work = threading.Thread(target=right_of_way.give_way)
+    with right_of_way.urgent():
+        long_work.start()
+        long_work.join(0.05)
+        assert long_work.is_alive()
+    long_work.join()
+
+    with right_of_way.urgent():
+        monkeypatch.setattr(right_of_way, "LONGEST_PAUSE_SECONDS", 0.01)
+        right_of_way.give_way()
+        monkeypatch.setattr(right_of_way, "LONGEST_PAUSE_SECONDS", 60)
+        again = threading.Thread(target=right_of_way.give_way, daemon=True)
+        again.start()
+        again.join(30)
+        assert not again.is_alive()
