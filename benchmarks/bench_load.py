@@ -1,13 +1,17 @@
 """50 open boards and 5 working coordinators for two minutes, on loopback, in both ways to run."""
 
+import gzip
+import json
 import random
+import sys
 import threading
 import time
 from collections.abc import Iterator
+from functools import lru_cache
+from http.client import HTTPConnection
 from typing import Any
 
 import numpy as np
-import requests
 
 from benchmarks.harness import Row, Unavailable, duration, log
 from tests.operations.stack import Stack, missing_services
@@ -31,25 +35,38 @@ for number in range({BOARDS + COORDINATORS}):
 """
 
 
+@lru_cache(maxsize=64)
+def _parsed(content: bytes, zipped: bool) -> Any:
+    """Real browsers do this on their own machines, so equal answers are parsed once."""
+    return json.loads(gzip.decompress(content) if zipped else content)
+
+
 class Browser:
     """A logged-in session that times its requests. A 409 is two people acting at once."""
 
-    def __init__(self, url: str, session: str, seed: int, end: float) -> None:
-        self.base, self.end, self.random = f"{url}/api/v1/cities/sarab/", end, random.Random(seed)
-        self.http, token = requests.Session(), "a" * 32
-        self.http.trust_env = False
-        self.http.headers["X-CSRFToken"] = token
-        self.http.cookies.update({"sessionid": session, "csrftoken": token})
+    def __init__(self, port: int, session: str, seed: int, end: float) -> None:
+        self.end, self.random, token = end, random.Random(seed), "a" * 32
+        # The plainest client, since it shares the machine with the server that it measures.
+        self.http = HTTPConnection("127.0.0.1", port, timeout=30)
+        self.headers = {
+            "Cookie": f"sessionid={session}; csrftoken={token}",
+            "X-CSRFToken": token,
+            "Content-Type": "application/json",
+            "Accept-Encoding": "gzip",
+        }
         self.seconds: dict[str, list[float]] = {"GET": [], "POST": []}
         self.errors: list[str] = []
 
     def call(self, path: str, **body: Any) -> Any:
         method, started = "POST" if body or path.endswith("accept/") else "GET", time.perf_counter()
-        answer = self.http.request(method, self.base + path, json=body or None, timeout=30)
+        payload = json.dumps(body) if method == "POST" else None
+        self.http.request(method, f"/api/v1/cities/sarab/{path}", payload, self.headers)
+        answer = self.http.getresponse()
+        content = answer.read()
         self.seconds[method].append(time.perf_counter() - started)
-        if not answer.ok and answer.status_code != 409:
-            self.errors.append(f"{answer.status_code} {path}")
-        return answer.json()
+        if answer.status >= 400 and answer.status != 409:
+            self.errors.append(f"{answer.status} {path}")
+        return _parsed(content, answer.getheader("Content-Encoding") == "gzip")
 
     def keep(self, work: Any) -> None:
         time.sleep(self.random.uniform(0, 5))
@@ -99,7 +116,9 @@ def measure(embedded: bool) -> Row:
         sessions = stack.python(SET_UP).split()
         stack.serve()
         end = time.monotonic() + SECONDS
-        browsers = [Browser(stack.url, key, seed, end) for seed, key in enumerate(sessions)]
+        browsers = [
+            Browser(stack.ports["web"], key, seed, end) for seed, key in enumerate(sessions)
+        ]
         roles = [Browser.watch] * BOARDS + [Browser.work] * COORDINATORS
         threads = [
             threading.Thread(target=browser.keep, args=[role])
@@ -125,6 +144,8 @@ def measure(embedded: bool) -> Row:
 
 
 def run() -> Iterator[Row]:
+    # The browsers are threads, and one that waits its turn here would count against the server.
+    sys.setswitchinterval(0.0005)
     yield measure(embedded=True)
     if missing := missing_services():
         raise Unavailable(f"not installed: {missing}")

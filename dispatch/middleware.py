@@ -1,24 +1,37 @@
 """Many open boards ask the same two questions. They share each answer until the city changes."""
 
 import re
+import threading
 import time
+import uuid
 from collections.abc import Callable
+from dataclasses import dataclass, field
 
 from django.conf import settings
-from django.db import DatabaseError
-from django.db.models import Subquery
+from django.db import DatabaseError, connection
 from django.http import HttpRequest, HttpResponse
 
-from ierms_core.models import Change, City
-
-POLLED = re.compile(r"/api/v1/cities/([-\w]+)/(?:board|coverage)/")
+POLLED = re.compile(r"/api/v1/cities/([-\w]+)/(board|coverage)/")
 # An answer holds the time, so it is not kept for long even when nothing changes.
-ANSWER_SECONDS = 1.0
+ANSWER_SECONDS = 2.0
 # A session is checked in full this often, so a user who is shut out watches no longer than this.
-LOGIN_SECONDS = 5.0
+LOGIN_SECONDS = 15.0
+# Written out, because building it with the ORM took a fifth of a busy server's time.
+NEWEST_STAMP = """
+    SELECT stamp FROM ierms_core_change
+    WHERE city_id = (SELECT id FROM ierms_core_city WHERE slug = %s) ORDER BY id DESC LIMIT 1
+"""
 
 Handler = Callable[[HttpRequest], HttpResponse]
-Answer = tuple[float, bytes, dict[str, str]]
+Question = tuple[str, ...]
+
+
+@dataclass
+class Answer:
+    until: float
+    lock: threading.Lock = field(default_factory=threading.Lock)
+    content: bytes | None = None
+    headers: dict[str, str] = field(default_factory=dict)
 
 
 class SharedBoardAnswers:
@@ -26,42 +39,54 @@ class SharedBoardAnswers:
 
     def __init__(self, handler: Handler) -> None:
         self._handler = handler
+        self._lock = threading.Lock()
         self._checked_until: dict[str, float] = {}
-        self._answers: dict[tuple[str, ...], Answer] = {}
+        self._answers: dict[Question, Answer] = {}
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
         polled = POLLED.fullmatch(request.path) if request.method == "GET" else None
         session = request.COOKIES.get(settings.SESSION_COOKIE_NAME)
         if not (polled and session) or "Authorization" in request.headers:
             return self._handler(request)
+        if time.monotonic() >= self._checked_until.get(session, 0):
+            return self._checked(request, session)
         try:
-            question = _question(request, polled[1])
+            answer = self._answer_to(_question(request, *polled.groups()))
         except DatabaseError:
             return self._handler(request)
-        now = time.monotonic()
-        until, content, headers = self._answers.get(question, (0, b"", {}))
-        if now < min(until, self._checked_until.get(session, 0)):
-            return HttpResponse(content, headers=headers)
-        response = self._handler(request)
-        if response.status_code == 200:
-            self._keep(session, question, response, now)
-        else:
-            self._checked_until.pop(session, None)
+        # The first to ask works it out, and those who arrive meanwhile wait for that.
+        with answer.lock:
+            if answer.content is not None:
+                return HttpResponse(answer.content, headers=answer.headers)
+            response = self._checked(request, session)
+            if response.status_code == 200:
+                answer.content, answer.headers = response.content, dict(response.headers)
+            return response
+
+    def _checked(self, request: HttpRequest, session: str) -> HttpResponse:
+        now, response = time.monotonic(), self._handler(request)
+        with self._lock:
+            known = self._checked_until.items()
+            checked = {key: end for key, end in known if end > now and key != session}
+            if response.status_code == 200:
+                checked[session] = now + LOGIN_SECONDS
+            self._checked_until = checked
         return response
 
-    def _keep(
-        self, session: str, question: tuple[str, ...], response: HttpResponse, now: float
-    ) -> None:
-        # New dictionaries, since other threads are reading the old ones.
-        sessions = {key: end for key, end in self._checked_until.copy().items() if end > now}
-        answers = {key: each for key, each in self._answers.copy().items() if each[0] > now}
-        answer = (now + ANSWER_SECONDS, response.content, dict(response.headers))
-        self._checked_until = sessions | {session: now + LOGIN_SECONDS}
-        self._answers = answers | {question: answer}
+    def _answer_to(self, question: Question) -> Answer:
+        now = time.monotonic()
+        with self._lock:
+            self._answers = {key: each for key, each in self._answers.items() if each.until > now}
+            return self._answers.setdefault(question, Answer(now + ANSWER_SECONDS))
 
 
-def _question(request: HttpRequest, slug: str) -> tuple[str, ...]:
-    city = Subquery(City.objects.filter(slug=slug).values("pk"))
-    newest = Change.objects.filter(city=city).order_by("-id").values_list("stamp", flat=True)
+def _question(request: HttpRequest, slug: str, route: str) -> Question:
+    with connection.cursor() as cursor:
+        cursor.execute(NEWEST_STAMP, [slug])
+        row = cursor.fetchone()
+    version = str(row and uuid.UUID(str(row[0])))
+    # Every board that is behind gets the same answer, however far behind it is.
+    is_current = str(request.GET.get("since") == version)
+    asked = is_current if route == "board" else request.GET.urlencode()
     forms = (request.headers.get(name, "") for name in ("Accept-Encoding", "Accept-Language"))
-    return str(newest.first()), request.get_full_path(), *forms
+    return slug, route, version, asked, *forms

@@ -19,6 +19,7 @@ from dispatch.services.drills import doubted_wind
 from dispatch.services.fleet_state import open_assignments
 from dispatch.services.situation import live_situation
 from hazard.api.wind import WindSerializer
+from hazard.engine.wind import Wind
 from ierms_core.memo import Memo
 from ierms_core.models import City, Topic
 from ierms_core.rest.fields import IdField
@@ -28,6 +29,8 @@ from ierms_core.services import changes
 Document = dict[str, Any]
 LAYER_TOPICS = (Topic.INVENTORY, Topic.ROADS, Topic.CLOSURES)
 SETTINGS = ("water_unit", "time_zone", "response_limit_minutes")
+SITUATION_TOPICS = (Topic.INCIDENTS, Topic.INVENTORY, Topic.SETTINGS, Topic.WIND)
+_situations: Memo[Document] = Memo()
 _boards: Memo[Document] = Memo()
 
 
@@ -71,12 +74,19 @@ def _board(city: City) -> Document:
         "settings": {name: getattr(city, name) for name in SETTINGS},
         "wind": WindSerializer(wind).data,
         "incidents": IncidentSerializer(incidents, many=True).data,
-        "situation": live_situation(city, wind).document(),
+        "situation": _situation(city, wind),
         "recommendation": recommendation and RecommendationSerializer(recommendation).data,
         "depots": [_depot(depot) for depot in city.depots.all()],
         "assignments": [_assignment(assignment) for assignment in open_assignments(city)],
         "vehicles": [_vehicle(vehicle) for vehicle in city.vehicles.select_related("vehicle_type")],
     }
+
+
+def _situation(city: City, wind: Wind) -> Document:
+    """Most changes are to vehicles or the recommendation, and those move no index."""
+    stamp = (changes.stamp(city, *SITUATION_TOPICS), wind)
+    owner = (city.pk, translation.get_language())
+    return _situations.get(owner, stamp, lambda: live_situation(city, wind).document())
 
 
 def _depot(depot: Depot) -> Document:

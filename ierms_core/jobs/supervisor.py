@@ -61,8 +61,9 @@ class Supervisor(threading.Thread):
 
 
 def start() -> Supervisor:
-    # A thread that waits on the database must win the interpreter back quickly from a long plan.
-    sys.setswitchinterval(0.0005)
+    if not settings.IERMS_REDIS_URL:
+        # A thread that waited on the database must win the interpreter back from a long plan.
+        sys.setswitchinterval(0.0005)
     import_module(settings.IERMS_CELERY_APP)
     registry.warm_up()
     pools.update({name: Pool(name, size) for name, size in POOL_SIZES.items()})

@@ -12,7 +12,7 @@ from ierms_core.errors import Refusal
 from ierms_site import environment
 from ierms_site.first_start import prepare_first_start
 
-THREADS = 8
+THREADS = 16
 UPLOAD_LIMIT_BYTES = 256 * 1024 * 1024
 BEHIND_A_PROXY: dict[str, Any] = {
     "trusted_proxy": "*",

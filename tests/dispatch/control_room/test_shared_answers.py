@@ -11,9 +11,11 @@ def test_an_answer_is_shared_until_the_city_changes(
     monkeypatch.setattr(middleware, "ANSWER_SECONDS", 600)
     monkeypatch.setattr(middleware, "LOGIN_SECONDS", 600)
     client = client_with("viewer")
+    client.get(BOARD)
     first = client.get(BOARD)
     with django_assert_num_queries(1):
         assert client.get(BOARD).content == first.content
+    assert client.get(BOARD, {"since": first.json()["version"]}).json()["changed"] is False
     report("West")
     assert len(client.get(BOARD).json()["incidents"]) == 1
 
