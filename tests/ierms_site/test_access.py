@@ -77,7 +77,7 @@ def problem_with(route, role, method, response, wrote):
     return None if is_denied(response) or only_shows else "is let in"
 
 
-def test_every_address_holds_every_role_to_its_rights(client_with):
+def test_every_address_holds_every_role_to_its_rights(client_with, celery_worker):
     routes = addresses(build_whole_city())
     clients = {"no login": Client(), "no role": client_with()}
     clients |= {role: client_with(role) for role in sorted(EVERYONE)}
