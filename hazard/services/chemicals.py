@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -13,7 +12,7 @@ from hazard.services import sites
 from hazard.services.indices import later_references, refresh_holders
 from ierms_core.errors import Refusal
 from ierms_core.roles import Actor, Role
-from ierms_core.services import records
+from ierms_core.services import changes, records
 
 # What a confirmation vouches for: a change to any of these needs a new one.
 CONFIRMED_FIELDS = (
@@ -68,7 +67,7 @@ def get_chemical(text: str) -> Chemical:
     raise Refusal(f"{message} {_('Add it under Chemicals first.')}")
 
 
-@transaction.atomic
+@changes.writing_everywhere()
 def save(
     actor: Actor,
     chemical: Chemical,
@@ -99,7 +98,7 @@ def delete(actor: Actor, chemical: Chemical, version: int | None = None) -> None
     records.delete(actor, chemical, version)
 
 
-@transaction.atomic
+@changes.writing_everywhere()
 def link(actor: Actor, unknown: Chemical, known: Chemical, version: int | None = None) -> None:
     """Say that `unknown` is another name for `known`: stocks move, and later imports follow."""
     actor.require(Role.ADMIN)

@@ -30,6 +30,8 @@ def refresh_sites(site_ids: Iterable[int]) -> None:
             _store({pk: derived_figures(site) for pk, site in sites.items()})
 
 
+# Any city may be storing its first stock of the chemical, which shows only once it has finished.
+@changes.writing_everywhere()
 def refresh_holders(actor: Actor, chemical_ids: Iterable[int]) -> None:
     """After a change to chemicals: renew the sites that hold them, and tell their cities."""
     ids = list(chemical_ids)
@@ -38,9 +40,8 @@ def refresh_holders(actor: Actor, chemical_ids: Iterable[int]) -> None:
     for model, field in later_references():
         concerned |= Q(pk__in=model.objects.filter(**{f"{field}__in": ids}).values("city_id"))
     for city in City.objects.filter(concerned).order_by("pk"):
-        with changes.writing(city):
-            refresh_sites(holders.filter(city=city).values_list("pk", flat=True))
-            changes.announce(actor, city, Topic.INVENTORY, _("A chemical was changed"))
+        refresh_sites(holders.filter(city=city).values_list("pk", flat=True))
+        changes.announce(actor, city, Topic.INVENTORY, _("A chemical was changed"))
 
 
 def later_references() -> list[tuple[Any, str]]:

@@ -26,6 +26,14 @@ def writing(city: City | None) -> Iterator[None]:
         yield
 
 
+@contextmanager
+def writing_everywhere() -> Iterator[None]:
+    """Every city's lock, for a change to what they share. Take it before any other lock."""
+    with transaction.atomic():
+        list(City.objects.select_for_update(no_key=True).order_by("pk").values_list("pk"))
+        yield
+
+
 def announce(actor: Actor, city: City, topic: Topic, description: str) -> Change:
     """Tell open boards, caches and pending recommendations. Call it inside the write."""
     with writing(city):
