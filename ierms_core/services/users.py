@@ -79,11 +79,9 @@ def update_user(
     return user
 
 
-def change_own_password(actor: Actor, current: str, new: str) -> User:
+def set_own_password(actor: Actor, new: str) -> User:
     with _editing_users():
         user = User.objects.get(pk=actor.user_id or 0)
-        if not user.check_password(current):
-            raise Refusal(_("Your current password is not right."))
         validate_password(new, user)
         user.set_password(new)
         user.save(update_fields=["password"])

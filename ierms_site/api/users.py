@@ -16,6 +16,7 @@ from ierms_core.rest.fields import IdField
 from ierms_core.rest.views import ApiView
 from ierms_core.roles import Role
 from ierms_core.services import tokens, users
+from ierms_site.services.passwords import change_own_password
 
 
 class UserSerializer(serializers.ModelSerializer[User]):
@@ -118,7 +119,9 @@ class AccountView(ApiView):
 
     @extend_schema(request=PasswordSerializer, responses={204: None})
     def post(self, request: Request) -> Response:
-        user = users.change_own_password(self.actor, **self.validated(PasswordSerializer))
+        user = change_own_password(
+            request._request, self.actor, **self.validated(PasswordSerializer)
+        )
         if not request.auth:
             update_session_auth_hash(request, user)
         return Response(status=204)

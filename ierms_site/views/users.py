@@ -20,6 +20,7 @@ from ierms_core.pages import actor_of, page
 from ierms_core.roles import Role
 from ierms_core.services import audit, tokens, users
 from ierms_site.forms.users import NewUserForm, PasswordForm, UserForm
+from ierms_site.services.passwords import change_own_password
 
 
 @page(Role.ADMIN)
@@ -72,7 +73,7 @@ def account(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         with refusals_shown_on(form):
             current, new = form.cleaned_data["current"], form.cleaned_data["new"]
-            update_session_auth_hash(request, users.change_own_password(actor, current, new))
+            update_session_auth_hash(request, change_own_password(request, actor, current, new))
             messages.success(request, _("Your password is changed."))
             return redirect("account")
     roles = [role.label for role in Role if actor.has(role)]

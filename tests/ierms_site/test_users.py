@@ -88,6 +88,22 @@ def test_own_password_needs_the_current_one_and_ends_other_sessions(client_with)
     assert elsewhere.get("/account/").status_code == 302
 
 
+@pytest.mark.parametrize("address", ["/account/", "/api/v1/account/"])
+def test_guesses_at_the_current_password_count_towards_the_lockout(client_with, settings, address):
+    client, form = client_with("viewer"), {"new": NEW_PASSWORD, "again": NEW_PASSWORD}
+    for _guess in range(settings.AXES_FAILURE_LIMIT):
+        client.post(address, {**form, "current": "guess"}, **encoding(address))
+    assert (
+        client.post(address, {**form, "current": PASSWORD}, **encoding(address)).status_code == 429
+    )
+    assert User.objects.get().check_password(PASSWORD)
+    assert client.get("/account/").status_code == 200
+
+
+def encoding(address):
+    return {"content_type": "application/json"} if "api" in address else {}
+
+
 def test_tokens_are_their_owner_s_and_can_be_revoked(api_with, client_with, user_with):
     api, other = api_with("viewer"), api_with("planner")
     script = APIClient(
