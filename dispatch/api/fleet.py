@@ -60,7 +60,7 @@ class FleetVehicleSerializer(FleetSerializer):
 class TravelTimeSerializer(FleetSerializer):
     class Meta:
         model = TravelTime
-        fields = ["id", "depot", "site", "minutes", "from_hour", "to_hour", "version"]
+        fields = ["id", "depot", "site", "minutes", "from_hour", "to_hour", "in_doubt", "version"]
 
 
 class FleetViewSet(RecordApi, CityApiView):
@@ -101,7 +101,7 @@ class VehicleViewSet(FleetViewSet):
 class TravelTimeViewSet(FleetViewSet):
     """The city's own table of minutes from depot to site."""
 
-    queryset = TravelTime.objects.order_by("id")
+    queryset = TravelTime.objects.select_related("depot", "site").order_by("id")
     serializer_class = TravelTimeSerializer
     filterset_fields = ["depot", "site"]
     city_field = "depot__city"

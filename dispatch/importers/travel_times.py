@@ -12,7 +12,7 @@ from ierms_core.files.fields import Field, Type, spellings
 from ierms_core.files.matrix import read_matrix
 from ierms_core.files.sheet import Sheet
 from ierms_core.files.table import Problem, Row, Table, Unclear
-from ierms_core.imports.edits import Edits
+from ierms_core.imports.edits import Edits, same
 from ierms_core.imports.kind import Kind, Run
 from ierms_core.imports.names import Agreement, Names
 from ierms_core.imports.plan import Plan
@@ -76,12 +76,16 @@ class TravelTimes(Kind):
             minutes, hours = said.values["minutes"], key[2:]
             period = "" if hours == (0, 24) else " ({}:00-{}:00)".format(*hours)
             part = depot, _("to %(site)s%(period)s") % {"site": site.name, "period": period}
-            if key in times:
-                edits.update(times[key], {"minutes": minutes}, part)
+            if time := times.get(key):
+                time.depot, time.site = depot, site
+                renewed = time.in_doubt or not same(time.minutes, minutes)
+                span = time.span_now() if renewed else time.span_metres
+                edits.update(time, {"minutes": minutes, "span_metres": span}, part)
             else:
                 time = TravelTime(
                     depot=depot, site=site, minutes=minutes, from_hour=hours[0], to_hour=hours[1]
                 )
+                time.span_metres = time.span_now()
                 edits.add(time, _("%(minutes)g min") % {"minutes": minutes}, part)
         return plan
 

@@ -108,6 +108,7 @@ class Migration(migrations.Migration):
                 ('minutes', models.FloatField(validators=[ierms_core.validators.non_negative, django.core.validators.MaxValueValidator(1440)], verbose_name='minutes')),
                 ('from_hour', models.PositiveSmallIntegerField(default=0, validators=[django.core.validators.MaxValueValidator(23)], verbose_name='from hour')),
                 ('to_hour', models.PositiveSmallIntegerField(default=24, validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(24)], verbose_name='to hour')),
+                ('span_metres', models.FloatField(editable=False, null=True, verbose_name='metres apart')),
                 ('depot', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='travel_times', to='dispatch.depot')),
                 ('site', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='travel_times', to='hazard.site')),
             ],

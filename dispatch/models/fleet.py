@@ -11,6 +11,8 @@ from ierms_core.models import City, Record, Topic
 from ierms_core.validators import non_negative, positive
 
 MINUTES: list[Callable[[Any], None]] = [non_negative, MaxValueValidator(1440)]
+# About 20 seconds of driving. A smaller move is a marker put right.
+MOVED_METRES = 200
 
 
 class Depot(Record):
@@ -119,6 +121,8 @@ class TravelTime(Record):
     to_hour = models.PositiveSmallIntegerField(
         _("to hour"), default=24, validators=[MinValueValidator(1), MaxValueValidator(24)]
     )
+    # How far apart the two were when the time was given.
+    span_metres = models.FloatField(_("metres apart"), null=True, editable=False)
 
     class Meta:
         verbose_name = _("travel time")
@@ -143,3 +147,15 @@ class TravelTime(Record):
 
     def holds_at(self, hour: int) -> bool:
         return (hour - self.from_hour) % 24 < self.hours
+
+    def span_now(self) -> float:
+        from roads.engine.geo import as_points, step_metres
+
+        ends = as_points([self.depot.location.coords, self.site.location.coords])
+        return round(float(step_metres(ends)[0]))
+
+    @property
+    def in_doubt(self) -> bool:
+        """The depot or the site has moved. Only a person knows if the time still holds."""
+        given = self.span_metres
+        return given is not None and abs(self.span_now() - given) > MOVED_METRES

@@ -7,7 +7,7 @@ from dispatch.models import Depot, TravelTime, Vehicle, VehicleType
 from ierms_core.errors import Conflict, Refusal
 from ierms_core.models import City, Record
 from ierms_core.roles import Actor, Role
-from ierms_core.services import changes, records
+from ierms_core.services import audit, changes, records
 
 FleetRecord = Depot | VehicleType | Vehicle | TravelTime
 
@@ -29,7 +29,9 @@ def save(actor: Actor, record: FleetRecord, version: int | None = None) -> None:
         elif isinstance(record, TravelTime):
             _check_same_city(record, record.site)
         records.save(actor, record, version)
-        if isinstance(record, Vehicle):
+        if isinstance(record, TravelTime):
+            _vouch_for(actor, record)
+        elif isinstance(record, Vehicle):
             # Standing in at a depot ends when that depot becomes the vehicle's own.
             Vehicle.objects.filter(pk=record.pk, moved_up_to=record.depot).update(moved_up_to=None)
 
@@ -63,3 +65,16 @@ def _check_not_on_call(vehicle: Vehicle) -> None:
     if stored and stored.on_call:
         message = _("%(name)s is on a call. It can be changed or deleted once it is released.")
         raise Conflict(message % {"name": stored})
+
+
+def _vouch_for(actor: Actor, time: TravelTime) -> None:
+    """Saving a time, changed or not, says that it holds for the places as they are now."""
+    before, was_in_doubt = time.span_metres, time.in_doubt
+    time.span_metres = time.span_now()
+    time.save(update_fields=["span_metres"])
+    if was_in_doubt:
+        city = time.owning_city()
+        audit.log(actor, city, time, {"span_metres": before}, {"span_metres": time.span_metres})
+        changes.announce(
+            actor, city, time.topic, _("Travel time %(time)s: checked") % {"time": time}
+        )

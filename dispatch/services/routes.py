@@ -9,31 +9,32 @@ from django.utils.translation import gettext as _
 
 from dispatch.services.problems import Scene
 from dispatch.services.situation import CallSite
-from dispatch.services.travel import TABLE
+from dispatch.services.travel import TABLE, pairs_in_doubt
 from hazard.engine.assessment import Assessment
 from ierms_core.geometry import to_shapely
 from roads.services import travel as roads
 
+Trip = tuple[int, int]
 Line = list[list[float]] | None
 # About 5 m and 50 m. A fire at a point is placed by hand, so it never lies on the line itself.
 ON_THE_ROAD_DEGREES, BESIDE_THE_ROAD_DEGREES = 0.00005, 0.0005
 
 
-def plan_routes(scene: Scene, trips: Iterable[tuple[int, int]]) -> list[dict[str, Any]]:
+def plan_routes(scene: Scene, trips: Iterable[Trip]) -> list[dict[str, Any]]:
     """One route for each trip, given as the positions of its call and its depot."""
     trips = sorted(set(trips))
     if not trips:
         return []
     ends = [(scene.fleet.depots[d].location.coords, scene.calls[c].point) for c, d in trips]
     lines = roads.route_lines(scene.city, ends, scene.at)
-    has_closures = bool(roads.active_closures(scene.city, scene.at))
+    doubts = _table_doubts(scene, trips)
     return [
         {
             "call": scene.calls[call].key,
             "depot_id": scene.fleet.depots[depot].pk,
             # The table may give a time where no road is mapped.
             "line": line or [list(end) for end in trip],
-            "warnings": _warnings(scene, call, depot, line, has_closures),
+            "warnings": _fire_warnings(scene, call, depot, line) + doubts.get((call, depot), []),
         }
         for (call, depot), trip, line in zip(trips, ends, lines, strict=True)
     ]
@@ -60,14 +61,30 @@ def warnings_under_way(scene: Scene) -> dict[str, list[str]]:
     return dict(warnings)
 
 
-def _warnings(scene: Scene, call: int, depot: int, line: Line, has_closures: bool) -> list[str]:
+def _fire_warnings(scene: Scene, call: int, depot: int, line: Line) -> list[str]:
     origin, path = scene.fleet.depots[depot].name, _path(line)
     through = _("The route from %(depot)s passes through the fire at %(place)s")
     crossed = _fires_crossed(scene.situation.assessment, path, scene.calls[call]) if path else []
-    warnings = [through % {"depot": origin, "place": place} for place in crossed]
-    if has_closures and scene.sources[call, depot] == TABLE:
-        warnings.append(_("A road is closed, and the table's times may not allow for it"))
-    return warnings
+    return [through % {"depot": origin, "place": place} for place in crossed]
+
+
+def _table_doubts(scene: Scene, trips: list[Trip]) -> dict[Trip, list[str]]:
+    doubts: dict[Trip, list[str]] = defaultdict(list)
+    if roads.active_closures(scene.city, scene.at):
+        for trip in trips:
+            if scene.sources[trip] == TABLE:
+                doubts[trip].append(
+                    _("A road is closed, and the table's times may not allow for it")
+                )
+    # Every depot counts: a wrong time may be the reason why one was passed over.
+    depots, first_trips = scene.fleet.depots, dict(reversed(trips))
+    timed = {scene.calls[c].site_id: c for c in first_trips if TABLE in scene.sources[c]}
+    names = {depot.pk: depot.name for depot in depots}
+    moved = _("The table's time from %(depot)s may be out of date: it or the site has moved")
+    for depot_id, site_id in sorted(pairs_in_doubt(names, filter(None, timed))):
+        call = timed[site_id]
+        doubts[call, first_trips[call]].append(moved % {"depot": names[depot_id]})
+    return doubts
 
 
 def _path(line: Line) -> shapely.LineString | None:

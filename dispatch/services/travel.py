@@ -1,6 +1,6 @@
 """Minutes from depots to calls: the city's table where it has one, else roads or the estimate."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Protocol
 
@@ -52,6 +52,12 @@ def _table(depot_ids: list[int], site_ids: list[int], hour: int) -> list[TravelT
     if len(site_ids) <= MOST_NAMED_SITES:
         rows = rows.filter(site__in=site_ids)
     return sorted((row for row in rows if row.holds_at(hour)), key=lambda row: -row.hours)
+
+
+def pairs_in_doubt(depot_ids: Iterable[int], site_ids: Iterable[int]) -> set[tuple[int, int]]:
+    """The depots and sites, by id, that have moved since the table gave a time between them."""
+    rows = TravelTime.objects.filter(depot__in=set(depot_ids), site__in=set(site_ids))
+    return {(r.depot_id, r.site_id) for r in rows.prefetch_related("depot", "site") if r.in_doubt}
 
 
 def travel_stamp(city: City, at: datetime | None = None) -> str:

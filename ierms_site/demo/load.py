@@ -155,8 +155,11 @@ def _add_fleet(city: City, sites: list[Site], plan: Blueprint, stored: ToDegrees
         Vehicle(city=city, name=call_sign, depot=depots[depot], vehicle_type=types[kind])
         for call_sign, depot, kind in plan.vehicles()
     )
-    TravelTime.objects.bulk_create(
+    times = [
         TravelTime(depot=depot, site=site, minutes=minutes)
         for site, site_plan in zip(sites, plan.sites, strict=True)
         for depot, minutes in zip(depots.values(), site_plan.travel_minutes, strict=False)
-    )
+    ]
+    for time in times:
+        time.span_metres = time.span_now()
+    TravelTime.objects.bulk_create(times)

@@ -70,6 +70,9 @@ def test_traffic_and_the_citys_table_change_times(town):
     assert plan.result["layout"]["costs"][3] == pytest.approx((5 + 3) / 2, abs=0.01)
     assert "city's own table" in plan.warnings[0]
     assert changed_inputs(slow) == ["travel-time table"]
+    assert not any("has moved" in warning for warning in plan.warnings)
+    TravelTime.objects.update(span_metres=50_000)
+    assert "has moved" in solved(SYSTEM, town, "stay", stations=3).warnings[1]
 
 
 def test_stations_must_stay_or_are_ruled_out(town):

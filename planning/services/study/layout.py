@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from shapely.geometry import mapping
 
 from dispatch.models import TravelTime
+from dispatch.services.travel import pairs_in_doubt
 from ierms_core.models import City
 from planning.engine.stations.figures import evaluate
 from planning.engine.stations.problem import StationProblem
@@ -43,6 +44,8 @@ def travel_costs(
             "the day, with no speed factor. New sites and the coverage area do not use it."
         )
         notes.append(note % {"count": from_table})
+        if pairs_in_doubt(filter(None, (s.depot_id for s in stations)), demand.site_ids.tolist()):
+            notes.append(_("Some of those times may be out of date: a depot or a site has moved."))
     elif wants_table and TravelTime.objects.filter(depot__city=city).exists():
         notes.append(_("The city's table of travel times is not used: it has none for this study."))
     return costs, notes + _traffic_notes(city, asked)
