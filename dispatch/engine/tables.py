@@ -54,10 +54,7 @@ class Tables:
 
     def by_type(self, plan: np.ndarray) -> np.ndarray:
         """A plan's vehicles as [call, type]."""
-        counts = np.zeros((len(plan), len(self.type_capacity)), dtype=np.int64)
-        for kind in np.unique(self.kind):
-            counts[:, kind] = plan[:, self.kind == kind].sum(axis=1)
-        return counts
+        return plan @ np.eye(len(self.type_capacity), dtype=np.int64)[self.kind]
 
     def within_reach(self) -> np.ndarray:
         """The vehicles that could go to each call, [call, type]."""

@@ -18,7 +18,7 @@ from ierms_core.solver import Deadline, solve_model
 from .verdict import Verdict, judge, worst_first
 
 Added = Counter[tuple[int, int]]  # vehicles by (depot, type)
-Dispatch = Callable[[Sequence[Problem]], list[Result]]
+Dispatch = Callable[[Sequence[Problem]], list[Result]]  # asked twice, it should solve once
 CASES_PER_ROUND = 3
 MODEL_SECONDS = 3.0
 TOP_UP_ROUNDS = 4
@@ -58,12 +58,12 @@ def close_gaps(
     complete = not deadline.expired()
     if not added and not failing:
         return Remedy(added, list(verdicts), complete)
+    # The cases that failed go first, which usually spares dispatching all the others twice.
+    for tried in ([cases[index] for index in sorted(failing)], cases):
+        trials = [with_added(case, added) for case in tried]
+        added += _top_up(trials, dispatch(trials), dispatch, deadline)
     trials = [with_added(case, added) for case in cases]
     results = dispatch(trials)
-    if extra := _top_up(trials, results, dispatch, deadline):
-        added += extra
-        trials = [with_added(case, added) for case in cases]
-        results = dispatch(trials)
     return Remedy(added, [judge(*pair) for pair in zip(trials, results, strict=True)], complete)
 
 
@@ -74,7 +74,7 @@ def _first_unserved(
     for index in waiting:
         model, case = CpModel(), with_added(cases[index], added)
         _serve(model, case, fleet_counts(case.depots, case.vehicle_types).astype(object))
-        if solve_model(model, _step(deadline)).values is None:
+        if solve_model(model, _step(deadline), linearization_level=2).values is None:
             short.append(index)
         if len(short) == CASES_PER_ROUND:
             break
