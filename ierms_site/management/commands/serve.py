@@ -11,6 +11,7 @@ from ierms_core.commands import DatabaseCommand
 from ierms_core.errors import Refusal
 from ierms_site import environment
 from ierms_site.first_start import prepare_first_start
+from ierms_site.http_channel import Channel
 
 THREADS = 16
 UPLOAD_LIMIT_BYTES = 256 * 1024 * 1024
@@ -44,6 +45,7 @@ class Command(DatabaseCommand):
             ident="IERMS",
             **(BEHIND_A_PROXY if settings.IERMS_HTTPS else {}),
         )
+        server.channel_class = Channel
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
         print(f"IERMS is serving on http://{host}:{listener.getsockname()[1]}/", flush=True)
         server.run()
