@@ -1,26 +1,23 @@
 """Many open boards ask the same two questions. They share each answer until the city changes."""
 
+import itertools
 import re
 import threading
 import time
-import uuid
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from django.conf import settings
-from django.db import DatabaseError, connection
+from django.db import DatabaseError
 from django.http import HttpRequest, HttpResponse
+
+from ierms_core.services import changes
 
 POLLED = re.compile(r"/api/v1/cities/([-\w]+)/(board|coverage)/")
 # An answer holds the time, so it is not kept for long even when nothing changes.
 ANSWER_SECONDS = 2.0
 # A session is checked in full this often, so a user who is shut out watches no longer than this.
 LOGIN_SECONDS = 15.0
-# Written out, because building it with the ORM took a fifth of a busy server's time.
-NEWEST_STAMP = """
-    SELECT stamp FROM ierms_core_change
-    WHERE city_id = (SELECT id FROM ierms_core_city WHERE slug = %s) ORDER BY id DESC LIMIT 1
-"""
 
 Handler = Callable[[HttpRequest], HttpResponse]
 Question = tuple[str, ...]
@@ -34,6 +31,24 @@ class Answer:
     headers: dict[str, str] = field(default_factory=dict)
 
 
+class Versions:
+    """Those who ask together share one query, but never one that began before they asked."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._tickets = itertools.count()
+        self._slug, self._began, self._version = "", -1, ""
+
+    def newest(self, slug: str) -> str:
+        asked = next(self._tickets)
+        with self._lock:
+            if slug != self._slug or self._began < asked:
+                began = next(self._tickets)
+                self._version = changes.version_by_slug(slug)
+                self._slug, self._began = slug, began
+            return self._version
+
+
 class SharedBoardAnswers:
     """Both answers are the same for every role. Tokens always take the ordinary way."""
 
@@ -42,6 +57,7 @@ class SharedBoardAnswers:
         self._lock = threading.Lock()
         self._checked_until: dict[str, float] = {}
         self._answers: dict[Question, Answer] = {}
+        self._versions = Versions()
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
         polled = POLLED.fullmatch(request.path) if request.method == "GET" else None
@@ -51,9 +67,10 @@ class SharedBoardAnswers:
         if time.monotonic() >= self._checked_until.get(session, 0):
             return self._checked(request, session)
         try:
-            answer = self._answer_to(_question(request, *polled.groups()))
+            version = self._versions.newest(polled[1])
         except DatabaseError:
             return self._handler(request)
+        answer = self._answer_to(_question(request, polled[1], polled[2], version))
         # The first to ask works it out, and those who arrive meanwhile wait for that.
         with answer.lock:
             if answer.content is not None:
@@ -80,11 +97,7 @@ class SharedBoardAnswers:
             return self._answers.setdefault(question, Answer(now + ANSWER_SECONDS))
 
 
-def _question(request: HttpRequest, slug: str, route: str) -> Question:
-    with connection.cursor() as cursor:
-        cursor.execute(NEWEST_STAMP, [slug])
-        row = cursor.fetchone()
-    version = str(row and uuid.UUID(str(row[0])))
+def _question(request: HttpRequest, slug: str, route: str, version: str) -> Question:
     # Every board that is behind gets the same answer, however far behind it is.
     is_current = str(request.GET.get("since") == version)
     asked = is_current if route == "board" else request.GET.urlencode()

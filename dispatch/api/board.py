@@ -70,7 +70,9 @@ def _board(city: City) -> Document:
     incidents = timeline.open_incidents(city).select_related("chemical")
     recommendation, wind = recommendations.current(city), doubted_wind(city)
     return {
-        "stamps": {topic.value: changes.stamp(city, topic) for topic in LAYER_TOPICS},
+        "stamps": dict(
+            zip(map(str, LAYER_TOPICS), changes.stamps(city, *LAYER_TOPICS), strict=True)
+        ),
         "settings": {name: getattr(city, name) for name in SETTINGS},
         "wind": WindSerializer(wind).data,
         "incidents": IncidentSerializer(incidents, many=True).data,

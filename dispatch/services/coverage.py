@@ -37,15 +37,16 @@ _reports: Memo[dict[str, Any]] = Memo()
 
 def coverage_report(city: City, leaving: Collection[int] = ()) -> dict[str, Any]:
     """`leaving` are the ids of vehicles about to be sent. Shares are None with nothing to cover."""
-    stamp = (changes.version(city), travel_stamp(city), tuple(leaving))
-    return _reports.get(city.pk, stamp, lambda: _report(city, leaving))
+    version, travel = changes.version(city), travel_stamp(city)
+    stamp = (version, travel, tuple(leaving))
+    return _reports.get(city.pk, stamp, lambda: _report(city, leaving, travel))
 
 
-def _report(city: City, leaving: Collection[int]) -> dict[str, Any]:
+def _report(city: City, leaving: Collection[int], travel: str) -> dict[str, Any]:
     # Read after the stamp, so that an old response limit is never kept under a new one.
     city = City.objects.get(pk=city.pk)
     fleet = free_fleet(city)
-    places = (changes.stamp(city, Topic.INVENTORY, Topic.FLEET), travel_stamp(city))
+    places = (changes.stamp(city, Topic.INVENTORY, Topic.FLEET), travel)
     stamp = (places, tuple((depot.pk, depot.version) for depot in fleet.depots))
     reach = _reaches.get(city.pk, stamp, lambda: _reach(city, fleet.depots))
     if not (reach.lhi.size and fleet.types):
@@ -61,8 +62,10 @@ def _report(city: City, leaving: Collection[int]) -> dict[str, Any]:
     staying = {slot: [v for v in free if v.pk not in leaving] for slot, free in fleet.free.items()}
     after = coverage(standby(replace(fleet, free=staying))).share if leaving else None
     # Vehicles about to be sent are not moved, and a city at rest needs no moves.
-    normal = coverage(standby(whole_fleet(city))).share
-    moves = () if leaving else move_ups(standby(fleet), reach.between_depots, enough=normal)
+    moves: Collection[Any] = ()
+    if not leaving:
+        normal = coverage(standby(whole_fleet(city))).share
+        moves = move_ups(standby(fleet), reach.between_depots, enough=normal)
     return {
         "share": now.share,
         "share_after": after,

@@ -1,9 +1,11 @@
 """One writer at a time in each city, and the news of what each wrote."""
 
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.dispatch import Signal
 from django.utils.translation import gettext as _
 
@@ -13,6 +15,8 @@ from ierms_core.roles import Actor
 
 # Sent inside the writer's transaction, with `change` and `actor`.
 city_changed = Signal()
+# Written out, because building it with the ORM took a fifth of a busy server's time.
+NEWEST = "SELECT stamp FROM ierms_core_change WHERE"
 
 
 @contextmanager
@@ -44,12 +48,29 @@ def announce(actor: Actor, city: City, topic: Topic, description: str) -> Change
     return change
 
 
+def stamps(city: City, *topics: Topic) -> list[str]:
+    """For each topic, a key that differs after any change to it. Read them before the data."""
+    newest = f"({NEWEST} city_id = %s AND topic = %s ORDER BY id DESC LIMIT 1)"
+    values = [value for topic in topics for value in (city.pk, topic.value)]
+    return [f"{city.pk}:{each}" for each in _read(", ".join([newest] * len(topics)), values)]
+
+
 def stamp(city: City, *topics: Topic) -> str:
-    """A cache key that differs after any change to these topics. Read it before the data."""
-    newest = city.changes.order_by("-id").values_list("stamp", flat=True)
-    return ":".join([str(city.pk), *(str(newest.filter(topic=topic).first()) for topic in topics)])
+    """One cache key for all these topics."""
+    return " ".join(stamps(city, *topics))
 
 
 def version(city: City) -> str:
     """A key that differs after any change at all in the city."""
-    return str(city.changes.order_by("-id").values_list("stamp", flat=True).first())
+    return version_by_slug(city.slug)
+
+
+def version_by_slug(slug: str) -> str:
+    city = "(SELECT id FROM ierms_core_city WHERE slug = %s)"
+    return _read(f"({NEWEST} city_id = {city} ORDER BY id DESC LIMIT 1)", [slug])[0]
+
+
+def _read(columns: str, values: list[Any]) -> list[str]:
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT {columns}", values)
+        return [str(each and uuid.UUID(str(each))) for each in cursor.fetchone()]

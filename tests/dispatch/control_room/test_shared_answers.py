@@ -1,3 +1,7 @@
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
 from django.contrib.auth.models import User
 
 from dispatch import middleware
@@ -30,3 +34,22 @@ def test_a_user_who_is_shut_out_gets_no_shared_answer(town, client_with, monkeyp
     assert client.get(BOARD).status_code == 200
     User.objects.update(is_active=False)
     assert client.get(BOARD).status_code == 401
+
+
+def test_nobody_gets_a_version_that_was_read_before_they_asked(monkeypatch):
+    stored, versions = [0], middleware.Versions()
+
+    def slow_read(slug):
+        value = stored[0]
+        time.sleep(0.001)
+        return value
+
+    def write_then_ask(_number):
+        with writer:
+            stored[0] = written = stored[0] + 1
+        return versions.newest("testville") >= written
+
+    monkeypatch.setattr(middleware.changes, "version_by_slug", slow_read)
+    writer = threading.Lock()
+    with ThreadPoolExecutor(8) as pool:
+        assert all(pool.map(write_then_ask, range(200)))
