@@ -74,6 +74,11 @@ def decode(data: bytes, encoding: str = "") -> tuple[str, str]:
 def _decode_as(data: bytes, encoding: str) -> str:
     try:
         return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        # The error's own copy, since its position leaves out a byte-order mark.
+        line = error.object[: error.start].decode(encoding, "ignore").count("\n") + 1
+        message = _("Line %(line)s cannot be read as “%(encoding)s”. Mend it or name the encoding.")
+        raise Unclear(message % {"line": line, "encoding": encoding}, "encoding") from error
     except (LookupError, ValueError) as error:
         message = _("The file cannot be read as “%(encoding)s”. Name its true encoding.")
         raise Unclear(message % {"encoding": encoding}, "encoding") from error
@@ -99,8 +104,12 @@ def _fits(data: bytes, encoding: str, readable: Callable[[str], bool]) -> bool:
         return encoding == "windows-1252"
     # A lone letter of another script is more likely a Western one, such as "à". And letters that
     # come only in pairs are as likely Korean or Chinese, which take two bytes each.
-    paired = all(len(run) % 2 == 0 for run in re.findall(r"[^\x00-\x7f]+", lines))
+    runs = re.findall(r"[^\x00-\x7f]+", lines)
+    paired = all(len(run) % 2 == 0 for run in runs)
     if encoding != "windows-1252" and (paired or all(len(word) == 1 for word in found)):
+        return False
+    # Western text has no long stretch of accented letters and signs with nothing plain between.
+    if encoding == "windows-1252" and any(len(run) > 4 and _WORD.search(run) for run in runs):
         return False
     return sum(map(readable, found)) >= 0.9 * len(found)
 

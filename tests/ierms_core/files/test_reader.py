@@ -34,8 +34,21 @@ def test_code_pages(read, name, encoding):
     assert "not UTF-8" in table.notes[0]
 
 
+def test_a_stray_byte_in_marked_utf8_is_found_by_its_line(read):
+    data = f"{H}\nA,Chlorine,1\nRaffinerie ".encode("utf-8-sig") + b"\xe9,Chlorine,1"
+    with pytest.raises(Refusal, match="Line 3 cannot be read"):
+        read(data)
+
+
 @pytest.mark.parametrize(
-    ("name", "encoding"), [("上海石化", "gbk"), ("중앙", "cp949"), ("울산", "cp949")]
+    ("name", "encoding"),
+    [
+        ("上海石化", "gbk"),
+        ("중앙", "cp949"),
+        ("울산", "cp949"),
+        ("祸疚芭哀", "gbk"),
+        ("玄岱表ゥイサグ", "cp932"),
+    ],
 )
 def test_an_unknown_code_page_is_asked_for(read, name, encoding):
     data = f"{H}\n{name},Chlorine,1".encode(encoding)
