@@ -93,6 +93,8 @@ def test_names_stay_text_and_a_lost_connection_is_loud(town, browser_with):
     incidents.report_incident(SYSTEM, town.city, site=town.sites["West"])
     board = Board(browser_with("viewer"))
     expect(board.call(MARKUP)).to_be_visible()
+    # The other sites' labels show that the map has its frame and will move no more.
+    expect(board.page.locator("#map .site-label").nth(1)).to_be_visible()
     # A name is drawn only once its site is wide enough to hold it.
     fire = board.page.locator("#map .site-label:has(.flame)")
     for _step in range(4):

@@ -35,6 +35,7 @@ def test_an_admin_draws_a_site_stocks_it_and_sees_the_index_move(city, browser_w
     page.locator("#map").click(position={"x": 240, "y": 340})
     page.get_by_role("button", name="Save").click()
     expect(page.get_by_role("heading", level=1)).to_have_text(NAME)
+    page.wait_for_load_state()  # Until its scripts arrive, the page's forms reload it.
     site = Site.objects.get(name=NAME)
     assert 51.48 < site.west < site.gate.x < site.east < 51.52 and site.gate.y < site.south
 
