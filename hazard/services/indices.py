@@ -30,18 +30,20 @@ def refresh_sites(site_ids: Iterable[int]) -> None:
             _store({pk: derived_figures(site) for pk, site in sites.items()})
 
 
-# Any city may be storing its first stock of the chemical, which shows only once it has finished.
-@changes.writing_everywhere()
 def refresh_holders(actor: Actor, chemical_ids: Iterable[int]) -> None:
     """After a change to chemicals: renew the sites that hold them, and tell their cities."""
     ids = list(chemical_ids)
+    if not ids:
+        return
     holders = Site.objects.filter(clusters__stocks__chemical_id__in=ids)
     concerned = Q(pk__in=holders.values("city_id"))
     for model, field in later_references():
         concerned |= Q(pk__in=model.objects.filter(**{f"{field}__in": ids}).values("city_id"))
-    for city in City.objects.filter(concerned).order_by("pk"):
-        refresh_sites(holders.filter(city=city).values_list("pk", flat=True))
-        changes.announce(actor, city, Topic.INVENTORY, _("A chemical was changed"))
+    # Any city may be storing its first stock of a chemical, which shows only once it has finished.
+    with changes.writing_everywhere():
+        for city in City.objects.filter(concerned).order_by("pk"):
+            refresh_sites(holders.filter(city=city).values_list("pk", flat=True))
+            changes.announce(actor, city, Topic.INVENTORY, _("A chemical was changed"))
 
 
 def later_references() -> list[tuple[Any, str]]:

@@ -38,8 +38,7 @@ def sync_library(rows: list[Row] | None = None) -> None:
             new.append(_fill(chemical, row))
     Chemical.objects.bulk_create(new)
     ChemicalName.objects.bulk_create(ChemicalName(chemical=c, name=name) for c, name in synonyms)
-    if upgraded:  # Refreshing locks every city, which a plain restart must not do.
-        refresh_holders(SYSTEM, [chemical.pk for chemical in upgraded])
+    refresh_holders(SYSTEM, [chemical.pk for chemical in upgraded])
 
 
 def _withdraw_synonyms(by_key: dict[str, Chemical], rows: list[Row]) -> None:
