@@ -14,6 +14,9 @@ def draw_rectangle(page, start, end):
     page.mouse.move(box["x"] + start[0], box["y"] + start[1])
     page.mouse.down()
     page.mouse.move(box["x"] + end[0], box["y"] + end[1], steps=3)
+    # Leaflet's canvas drops a move within 32 ms of the last, so rest on the corner as a hand does.
+    page.wait_for_timeout(200)
+    page.mouse.move(box["x"] + end[0], box["y"] + end[1])
     page.mouse.up()
 
 
